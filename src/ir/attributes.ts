@@ -56,6 +56,7 @@ export const ATTRIBUTES: readonly Attribute[] = [
   { name: 'cold', key: 'cold', argument: 'none', owners: FUNCTIONS },
   { name: 'noreturn', key: 'noreturn', argument: 'none', owners: FUNCTIONS },
   { name: 'returns_twice', key: 'returnsTwice', argument: 'none', owners: FUNCTIONS },
+  { name: 'no_implicit_float', key: 'noImplicitFloat', argument: 'none', owners: FUNCTIONS },
   { name: 'symbol', key: 'symbol', argument: 'string', owners: ITEMS },
   { name: 'visibility', key: 'visibility', argument: VISIBILITIES, owners: ITEMS },
   { name: 'linkage', key: 'linkage', argument: ['weak', 'linkonce', 'common'], owners: ITEMS },

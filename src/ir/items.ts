@@ -92,6 +92,8 @@ export interface FunctionAttributes extends SymbolAttributes {
   cold?: boolean;
   noreturn?: boolean;
   returnsTwice?: boolean;
+  /** Only its own float and vector operations may touch those registers, as a kernel needs. */
+  noImplicitFloat?: boolean;
   /** How many `nop`s go before its address, and how many at it. */
   patchable?: { readonly prefix: number; readonly entry: number };
   /** Its body is given as bytes: see `Module.addNakedFunction`. */
