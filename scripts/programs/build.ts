@@ -17,21 +17,18 @@ const PATIENCE = 10;
 /** For `emitLlvm`: what clang's front end writes for its optimiser. */
 export const UNOPTIMISED: readonly string[] = ['-O1', '-Xclang', '-disable-llvm-passes'];
 
+export function emitLlvmCommand(toolchain: Toolchain, flags: readonly string[]): string[] {
+  const { clang = CLANG, clangFlags } = toolchain;
+  return [clang, ...clangFlags, '-O2', ...flags, '-w', '-S', '-emit-llvm'];
+}
+
 /** A C file as a `.ll` file. */
 export function emitLlvm(
   source: string,
   toolchain: Toolchain,
   flags: readonly string[],
 ): Promise<string> {
-  const command = [
-    toolchain.clang ?? CLANG,
-    ...toolchain.clangFlags,
-    '-O2',
-    ...flags,
-    '-w',
-    '-S',
-    '-emit-llvm',
-  ];
+  const command = emitLlvmCommand(toolchain, flags);
   // Where the headers are is no part of the key, so that the repository can move.
   const key = command.filter((word) => !word.startsWith('-I'));
   const name = `${basename(source, '.c')}.${toolchain.name}.ll`;

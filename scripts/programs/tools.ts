@@ -60,6 +60,15 @@ export function contentsOf(...files: string[]): Buffer[] {
   return files.map((file) => readFileSync(file));
 }
 
+export const CACHE: string = join(ROOT, '.cache', 'programs');
+
+/** Where a file that is made from `inputs` is kept. */
+export function cachePath(name: string, inputs: readonly (string | Uint8Array)[]): string {
+  const hash = createHash('sha256');
+  for (const input of inputs) hash.update(`${input.length}:`).update(input);
+  return join(CACHE, `${hash.digest('hex').slice(0, 16)}-${name}`);
+}
+
 /**
  * The path of a file in `.cache/`, which `make` writes unless it has done so for the same
  * `inputs`. A file appears whole or not at all, so several processes can share the cache.
@@ -69,16 +78,13 @@ export async function cached(
   inputs: readonly (string | Uint8Array)[],
   make: (output: string) => Promise<unknown>,
 ): Promise<string> {
-  const hash = createHash('sha256');
-  for (const input of inputs) hash.update(`${input.length}:`).update(input);
-  const folder = join(ROOT, '.cache', 'programs');
-  const path = join(folder, `${hash.digest('hex').slice(0, 16)}-${name}`);
+  const path = cachePath(name, inputs);
   if (existsSync(path)) return path;
-  mkdirSync(folder, { recursive: true });
+  mkdirSync(CACHE, { recursive: true });
   await inScratch(async (directory) => {
     const output = join(directory, basename(path));
     await make(output);
     renameSync(output, path);
-  }, folder);
+  }, CACHE);
   return path;
 }
