@@ -8,6 +8,7 @@ import {
   type Finding,
   FLAGS,
   FUZZED,
+  flagsOf,
   type Plan,
   runBatch,
   shrinkFinding,
@@ -25,6 +26,9 @@ Given the files that it has written, it runs those instead.
   --spread          runs each on one configuration at one level, in rotation, not on all
   --config REGEX    only the configurations whose names match
   -O0, -O2, -Os     only these levels
+  --bounds HOW      shrunk: compiles with each bound of src/bounds.ts between 1 and 3; full:
+                    never does; by default, a quarter of the programs. For files, the number
+                    that their first lines give
   --out FOLDER      where failures are written (.cache/fuzz)
   --stop-after N    ends once so many programs have failed
   --no-shrink       writes failures as they were generated
@@ -47,6 +51,7 @@ function readArguments() {
         spread: { type: 'boolean', default: false },
         config: { type: 'string', default: '' },
         level: { type: 'string', short: 'O', multiple: true, default: ['0', '2', 's'] },
+        bounds: { type: 'string' },
         out: { type: 'string', default: join('.cache', 'fuzz') },
         'stop-after': { type: 'string' },
         'no-shrink': { type: 'boolean' },
@@ -84,6 +89,14 @@ function readPlan(): Plan {
   return { firstSeed, count, configurations, levels, spreads: options.spread };
 }
 
+function shrinksBounds(): boolean | undefined {
+  const { bounds } = options;
+  if (bounds === undefined) return undefined;
+  if (bounds !== 'shrunk' && bounds !== 'full')
+    refuse(`--bounds takes shrunk or full, not '${bounds}'`);
+  return bounds === 'shrunk';
+}
+
 /** On a terminal, the next line takes the place of one that is passing. */
 function say(line: string, isPassing = false): void {
   const { isTTY } = process.stdout;
@@ -95,7 +108,9 @@ const symptoms = new Set<string>();
 /** Of errors with one message, only the first is shrunk, and no fault of the generator is. */
 async function record(found: Finding, sandbox: Sandbox): Promise<void> {
   const { seed, configuration, level, failure } = found;
-  say(`seed ${seed} on ${configuration.name} ${FLAGS[level]}: ${failure.kind}: ${failure.message}`);
+  say(
+    `seed ${seed} on ${configuration.name} ${flagsOf(found)}: ${failure.kind}: ${failure.message}`,
+  );
   const symptom = symptomOf(failure);
   const shrinks = !options['no-shrink'] && failure.kind !== 'invalid' && !symptoms.has(symptom);
   if (symptom !== 'wrong code') symptoms.add(symptom);
@@ -115,7 +130,7 @@ async function runCampaign(plan: Plan, sandbox: Sandbox): Promise<number> {
   let [runs, shown] = [0, Date.now()];
   const progress = (): string =>
     `${runs} of ${total} runs, ${started.size} programs, ${failed.size} failed`;
-  for (const batch of batchesOf(plan)) {
+  for (const batch of batchesOf({ ...plan, shrinksBounds: shrinksBounds() })) {
     for (const finding of await runBatch(batch, sandbox.run)) {
       if (!failed.has(finding.seed) && failed.size < limit) await record(finding, sandbox);
       failed.add(finding.seed);
@@ -132,12 +147,13 @@ async function runCampaign(plan: Plan, sandbox: Sandbox): Promise<number> {
 }
 
 async function runFiles({ configurations, levels }: Plan, sandbox: Sandbox): Promise<number> {
+  const bounds = options.bounds === undefined ? undefined : whole('bounds', options.bounds);
   let failures = 0;
   for (const file of files) {
     const programs = [readFileSync(file, 'utf8')];
     for (const configuration of configurations) {
       for (const level of levels) {
-        const failure = await sandbox.run({ configuration, levels: [level], programs });
+        const failure = await sandbox.run({ configuration, levels: [level], programs, bounds });
         const verdict = failure ? `${failure.kind}: ${failure.message}` : 'same';
         say(`${file} on ${configuration.name} ${FLAGS[level]}: ${verdict}`);
         if (failure) failures++;

@@ -8,6 +8,7 @@ import { verify } from '../../src/ir/verifier.js';
 import { constructorsOf } from '../../src/run/constructors.js';
 import { load } from '../../src/run/index.js';
 import { type Configuration, type Level, nativeBitsOf } from '../configurations.js';
+import { withBounds } from './bounds.js';
 import { unsettled } from './unsettled.js';
 
 export interface Trial {
@@ -17,6 +18,8 @@ export interface Trial {
   readonly programs: readonly string[];
   /** The programs may rely on what is unspecified, as those that the shrinker makes may. */
   readonly isSuspect?: boolean;
+  /** If it is set, the compiler's bounds are shrunk, each to a value that this seed chooses. */
+  readonly bounds?: number;
 }
 
 export interface Failure {
@@ -69,6 +72,7 @@ export function runTrial({
   levels,
   programs,
   isSuspect,
+  bounds,
 }: Trial): Failure | undefined {
   const target = targets.get(configuration.name) ?? resolveTarget(configuration);
   targets.set(configuration.name, target);
@@ -86,13 +90,8 @@ export function runTrial({
     kind = 'error';
     for (const optimize of levels) {
       const { engine, vectorLength } = configuration;
-      const loaded = load(modules, {
-        engine,
-        vectorLength,
-        optimize,
-        check: true,
-        timeLimit: SECONDS_PER_CALL,
-      });
+      const options = { engine, vectorLength, optimize, check: true, timeLimit: SECONDS_PER_CALL };
+      const loaded = withBounds(bounds, () => load(modules, options));
       try {
         for (const [index, entry] of entries.entries()) {
           const results = INPUTS.map((args) => loaded.call(entry, ...args));

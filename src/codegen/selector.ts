@@ -1,5 +1,6 @@
 import type { AbiRegister } from '../../abi/types.js';
 import type { AbiName } from '../../isa/triples.js';
+import { BOUNDS } from '../bounds.js';
 import { isVolatile } from '../ir/access.js';
 import { type Block, type Body, ENTRY, NO_BLOCK, NO_VALUE, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
@@ -13,7 +14,6 @@ import { type MachineFunction, Pseudo, Role } from './machine-function.js';
 
 /** Linkers promise that a symbol is in range, and leave about this much room past it. */
 const MAX_SYMBOL_OFFSET = 1 << 20;
-const MAX_EDGES = 4;
 export const NOT_IN_FRAME: FrameArea = -1;
 
 /**
@@ -102,7 +102,7 @@ export abstract class Selector {
     const { body, fn } = this;
     const block = body.block(param);
     const count = fn.flow.incomingCount(block);
-    if (block === ENTRY || count > MAX_EDGES) return false;
+    if (block === ENTRY || count > BOUNDS.parameterEdges) return false;
     const position = body.params[block].indexOf(param);
     for (let index = 0; index < count; index++) {
       const argument = body.edgeArgs[fn.flow.incoming(block, index)][position];

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Edge, Value } from '../ir/body.js';
 import { Op } from '../ir/op.js';
 import type { IntList } from '../support/int-list.js';
@@ -25,8 +26,6 @@ export interface Tail {
   readonly jumps: boolean;
 }
 
-/** How many earlier pieces each is compared with, which keeps the work linear. */
-const MAX_CANDIDATES = 12;
 /** Only code that runs less than this often for a call may take a second jump to share a tail. */
 const SELDOM = 0.3;
 
@@ -103,7 +102,7 @@ export class SharedTails {
   private merge(tails: readonly Tail[]): void {
     const { layout } = this;
     const { headerOf } = this.fn.loops;
-    const candidates = tails.filter((tail) => !tail.jumps).slice(-MAX_CANDIDATES);
+    const candidates = tails.filter((tail) => !tail.jumps).slice(-BOUNDS.tailCandidates);
     for (const tail of tails) {
       if (!tail.jumps) continue;
       const mayJumpTwice = this.fn.optimizeSize || layout.frequencyOf(tail.piece) < SELDOM;
@@ -126,7 +125,7 @@ export class SharedTails {
       }
       if (tail.cut === tail.start) continue;
       // The first stays, since it is the one that falls through if any does.
-      if (candidates.push(tail) > MAX_CANDIDATES) candidates.splice(1, 1);
+      if (candidates.push(tail) > BOUNDS.tailCandidates) candidates.splice(1, 1);
     }
   }
 

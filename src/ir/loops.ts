@@ -1,13 +1,12 @@
+import { BOUNDS } from '../bounds.js';
 import { filled, newInts } from '../support/int-list.js';
 import { type Block, NO_BLOCK } from './body.js';
 import type { ControlFlow } from './control-flow.js';
 
-/** Passes go through a block once for each loop around it, so this keeps them linear. */
-const MAX_DEPTH = 16;
-
 /**
  * The natural loops of a function, each named by its header. A cycle with two ways in is not one,
- * and counts as straight code. So do the outer loops of a nest that is deeper than `MAX_DEPTH`.
+ * and nor are the outer loops of a nest that is deeper than `BOUNDS.loopDepth`. So a block that is
+ * in none of these loops may still run many times.
  */
 export class Loops {
   /** The header of the innermost loop that holds each block; `NO_BLOCK` outside all loops. */
@@ -100,9 +99,9 @@ export class Loops {
       levelsInside[around] = Math.max(levelsInside[around], levelsInside[order[position]] + 1);
       deepest = Math.max(deepest, levelsInside[around]);
     }
-    if (deepest < MAX_DEPTH) return;
+    if (deepest < BOUNDS.loopDepth) return;
     const isTooDeep = (header: number): boolean =>
-      header !== NO_BLOCK && levelsInside[header] >= MAX_DEPTH;
+      header !== NO_BLOCK && levelsInside[header] >= BOUNDS.loopDepth;
     for (const block of order) {
       if (isTooDeep(block)) this.size[block] = 0;
       if (isTooDeep(headerOf[block])) headerOf[block] = NO_BLOCK;

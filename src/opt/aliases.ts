@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import { isVolatile } from '../ir/access.js';
 import { type Body, ENTRY, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
@@ -6,9 +7,6 @@ import type { DataItem, Parameter } from '../ir/items.js';
 import { Op } from '../ir/op.js';
 import { hasTrait, Trait } from '../ir/operations.js';
 import { accessedBytes, Exposure, isBlockOperation, NO_SLOT, SlotUses } from './slot-uses.js';
-
-/** How many `ptradd`s are followed in search of a pointer's object. */
-const MAX_STEPS = 8;
 
 export function isPureCall(body: Body, node: Value): boolean {
   if (body.op(node) !== Op.Call) return false;
@@ -123,7 +121,7 @@ export class Aliases {
   private objectOf(pointer: Value): Value {
     const { body } = this;
     let value = pointer;
-    for (let steps = 0; steps < MAX_STEPS && body.op(value) === Op.Ptradd; steps++) {
+    for (let steps = 0; steps < BOUNDS.pointerSteps && body.op(value) === Op.Ptradd; steps++) {
       value = body.operand(value, 0);
     }
     return value;

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Body, Edge, Value } from '../ir/body.js';
 import { ControlFlow } from '../ir/control-flow.js';
 import { InstructionBuilder } from '../ir/instruction-builder.js';
@@ -21,8 +22,6 @@ export function convertIfs(flow: ControlFlow): ControlFlow {
   return changed ? new ControlFlow(body) : flow;
 }
 
-/** Of the instructions on both sides, with the selects. */
-const MAX_COST = 5;
 /** Each makes its users wait for the condition, which a predicted branch does not. */
 const MAX_SELECTS = 2;
 /** A branch that goes one way this much more often is predicted well. */
@@ -62,7 +61,7 @@ function sideOf(flow: ControlFlow, edge: Edge): Side {
   const work: Value[] = [];
   for (let node = body.first(block); node !== jump; node = body.next(node)) {
     if (!CHEAP.has(body.op(node)) || !fitsRegister(body, node)) return direct;
-    if (work.push(node) > MAX_COST) return direct;
+    if (work.push(node) > BOUNDS.convertedInstructions) return direct;
   }
   return { work, edge: body.edge(jump, 0) };
 }
@@ -76,7 +75,8 @@ function convert(flow: ControlFlow, branch: Value): boolean {
   const differing = ifTrue.filter((arg, index) => arg !== ifFalse[index]);
   const work = [...yes.work, ...no.work];
   const selects = differing.length + work.filter((node) => body.op(node) === Op.Select).length;
-  if (work.length + differing.length > MAX_COST || selects > MAX_SELECTS) return false;
+  if (work.length + differing.length > BOUNDS.convertedInstructions || selects > MAX_SELECTS)
+    return false;
   if (!differing.every((arg) => fitsRegister(body, arg))) return false;
 
   const block = body.block(branch);

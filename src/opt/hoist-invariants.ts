@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Body, Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Loops } from '../ir/loops.js';
@@ -27,9 +28,6 @@ export function hoistInvariants(original: ControlFlow): ControlFlow {
   return flow;
 }
 
-/** In a larger loop, work that some trips skip stays: it would hold a register through all. */
-const MAX_SMALL_LOOP = 12;
-
 function hoistFrom(loops: Loops, writes: LoopWrites, header: Block): void {
   const { flow, order, rank, size } = loops;
   const { body } = flow;
@@ -47,7 +45,7 @@ function hoistFrom(loops: Loops, writes: LoopWrites, header: Block): void {
 
   for (const block of order.slice(rank[header], rank[header] + size[header])) {
     if (loops.headerOf[block] !== header) continue;
-    if (size[header] > MAX_SMALL_LOOP && !flow.dominates(block, latch)) continue;
+    if (size[header] > BOUNDS.smallLoopBlocks && !flow.dominates(block, latch)) continue;
     // Until something may leave the function, the header runs whenever the preheader has.
     let isCertain = block === header;
     for (let node = body.first(block), next = node; node; node = next) {

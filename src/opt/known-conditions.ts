@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Body, Edge, Value } from '../ir/body.js';
 import { negateInt } from '../ir/conditions.js';
 import type { ControlFlow } from '../ir/control-flow.js';
@@ -32,12 +33,10 @@ export function applyKnownConditions(flow: ControlFlow): boolean {
       const edge = body.edge(branch, holds ? 0 : 1);
       if (isOnlyWayIn(flow, edge)) known.push({ condition, holds, within: body.edgeTargets[edge] });
     }
-    facts.set(key, known.slice(-MAX_FACTS));
+    facts.set(key, known.slice(-BOUNDS.conditionFacts));
   }
   return changed;
 }
-
-const MAX_FACTS = 8;
 
 interface Fact {
   readonly condition: Value;

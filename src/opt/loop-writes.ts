@@ -1,9 +1,7 @@
+import { BOUNDS } from '../bounds.js';
 import { type Block, NO_BLOCK, type Value } from '../ir/body.js';
 import type { Loops } from '../ir/loops.js';
 import { type Aliases, isConstCall, mayWrite } from './aliases.js';
-
-/** With more writes than this, a loop is taken to change everything. */
-const MAX_WRITES = 48;
 
 /** What each loop may write, with the loops inside it. */
 export class LoopWrites {
@@ -25,7 +23,9 @@ export class LoopWrites {
   /** Whether the loop may change what a load, a store or a pure call has seen. */
   mayChange(header: Block, access: Value): boolean {
     const writes = this.writes[header] ?? [];
-    if (writes.length > MAX_WRITES) return !isConstCall(this.loops.flow.body, access);
+    // The outer levels of a deep nest are not among `loops`, so nothing was gathered for them.
+    const isUnknown = !this.loops.isHeader(header) || writes.length > BOUNDS.loopWrites;
+    if (isUnknown) return !isConstCall(this.loops.flow.body, access);
     return writes.some((writer) => this.aliases.mayChange(writer, access));
   }
 
@@ -33,7 +33,7 @@ export class LoopWrites {
     for (let header = innermost; header !== NO_BLOCK; header = this.loops.parent[header] as Block) {
       this.writes[header] ??= [];
       // The loops around a full one are full too.
-      if (this.writes[header].length > MAX_WRITES) return;
+      if (this.writes[header].length > BOUNDS.loopWrites) return;
       this.writes[header].push(writer);
     }
   }

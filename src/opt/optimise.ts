@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Body } from '../ir/body.js';
 import { ControlFlow } from '../ir/control-flow.js';
 import { verifyAfter } from '../ir/verifier.js';
@@ -23,9 +24,6 @@ import { widenCounters } from './widen-counters.js';
 
 /** Gives the control flow afterwards, or else says whether it changed any instruction. */
 type Pass = (flow: ControlFlow) => ControlFlow | boolean;
-
-/** Enough for the nesting that programs have, and a bound for any other. */
-const MAX_ROUNDS = 4;
 
 /** All that code needs which has been optimised before. It also follows every other change. */
 export function tidy(flow: ControlFlow, check = false): ControlFlow {
@@ -70,7 +68,7 @@ export function simplifyFunction(body: Body, check = false): ControlFlow {
   promoteSlots(flow);
   if (check) verifyAfter(promoteSlots.name, body);
   // A slot whose address was in another has only now lost that use.
-  flow = apply(tidy(flow, check), promoteSlots, MAX_ROUNDS);
+  flow = apply(tidy(flow, check), promoteSlots, BOUNDS.passRounds);
   return apply(flow, removeRedundantLoads);
 }
 
@@ -80,11 +78,11 @@ export function optimise(start: ControlFlow, forSize: boolean, check = false): v
   const apply = applier(check);
   const jumpThreading: Pass = (each) => threadJumps(each, forSize);
   let flow = apply(start, propagateConstants);
-  flow = apply(flow, jumpThreading, MAX_ROUNDS);
-  flow = apply(flow, convertIfs, MAX_ROUNDS);
+  flow = apply(flow, jumpThreading, BOUNDS.passRounds);
+  flow = apply(flow, convertIfs, BOUNDS.passRounds);
   if (!forSize) {
     flow = apply(flow, rotateLoops);
-    flow = apply(flow, unrollLoops, MAX_ROUNDS);
+    flow = apply(flow, unrollLoops, BOUNDS.passRounds);
   }
   flow = apply(flow, applyKnownConditions);
   flow = apply(flow, promoteSlots);

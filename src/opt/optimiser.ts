@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Body } from '../ir/body.js';
 import { ControlFlow } from '../ir/control-flow.js';
 import type { FunctionItem, OptimizeLevel } from '../ir/items.js';
@@ -21,9 +22,6 @@ interface Optimised {
   readonly body: Body;
   readonly inliner: Inliner;
 }
-
-/** Inlining may show the target of an indirect call, which may be inlined in turn. */
-const INLINING_ROUNDS = 3;
 
 function calleesIn({ items }: Module): ReadonlySet<FunctionItem | undefined> {
   const callees = new Set<FunctionItem | undefined>();
@@ -125,7 +123,7 @@ export class Optimiser implements Callees {
     const isNaive = this.usesHeuristics(item);
     let flow = this.simplify(body, isNaive);
     const inlines = isNaive || this.options.onRemark || body.calls.some(insists);
-    for (let round = 0; inlines && round < INLINING_ROUNDS && inliner.run(flow); round++) {
+    for (let round = 0; inlines && round < BOUNDS.inliningRounds && inliner.run(flow); round++) {
       if (this.options.check) verifyAfter('inlining', body);
       flow = this.simplify(body, true);
     }

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Body, StackSlot, Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { InstructionBuilder } from '../ir/instruction-builder.js';
@@ -38,8 +39,6 @@ export function promoteSlots(flow: ControlFlow): boolean {
 
 /** Stands for a slot that nothing touches, and asks nothing of the frame. */
 const GONE: StackSlot = { size: 0, align: 1 };
-/** A larger table is better off in memory. */
-const MAX_FIELDS = 64;
 const MAX_SHARED_BYTES = 8;
 
 /** Accesses that overlap one another. */
@@ -64,7 +63,7 @@ class Promoter {
   promote(accesses: Value[]): boolean {
     const fields = this.findFields(accesses);
     const types = fields.map((field) => this.typeFor(field));
-    if (fields.length > MAX_FIELDS || types.includes(Type.Void)) return false;
+    if (fields.length > BOUNDS.slotFields || types.includes(Type.Void)) return false;
     for (const [index, field] of fields.entries()) {
       const variable = this.types.push(types[index]) - 1;
       for (const access of field.accesses) this.rewrite(access, variable, field.start);

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import { type Block, type Body, NO_VALUE, type Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Loops } from '../ir/loops.js';
@@ -21,9 +22,6 @@ export function removeRedundantLoads(flow: ControlFlow): boolean {
   for (const block of flow.order) pass.visit(block);
   return pass.changed;
 }
-
-/** The oldest are forgotten: a value that is kept for long costs a register, or a spill. */
-const MAX_KNOWN = 24;
 
 const replacementScratch = new IntList();
 
@@ -62,7 +60,7 @@ class LoadRemoval {
         this.replacements[node] = equal;
         body.remove(node);
         this.changed = true;
-      } else if (known.push(node) > MAX_KNOWN) known.shift();
+      } else if (known.push(node) > BOUNDS.knownAccesses) known.shift();
     }
     this.known[block] = known;
   }

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Edge } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Loops } from '../ir/loops.js';
@@ -23,8 +24,6 @@ export function rotateLoops(original: ControlFlow): ControlFlow {
   return entries.length > 0 ? duplicateTargets(flow, entries) : flow;
 }
 
-const MAX_HEADER = 16;
-
 function testsFirst(loops: Loops, header: Block): boolean {
   const { flow } = loops;
   const { body } = flow;
@@ -33,5 +32,5 @@ function testsFirst(loops: Loops, header: Block): boolean {
     const latch = flow.predecessor(header, index);
     if (!loops.contains(header, latch) || loops.isLeftFrom(header, latch)) return false;
   }
-  return isCheapToCopy(body, header, MAX_HEADER);
+  return isCheapToCopy(body, header, BOUNDS.rotatedHeader);
 }

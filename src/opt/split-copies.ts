@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import { accessAtOffset } from '../ir/access.js';
 import type { Body, Value } from '../ir/body.js';
 import { constantBits } from '../ir/constants.js';
@@ -19,7 +20,7 @@ export function splitCopies(body: Body, uses: SlotUses): boolean {
   for (const node of blockOperations) {
     const isUnknownFill =
       body.op(node) === Op.Memset && body.op(body.operand(node, 1)) !== Op.Const;
-    if (accessedBytes(body, node) <= MAX_BYTES && !isUnknownFill) continue;
+    if (accessedBytes(body, node) <= BOUNDS.splitCopyBytes && !isUnknownFill) continue;
     for (const pointer of addressesOf(node)) {
       if (uses.isFixed(pointer)) exposure[uses.slotOf(pointer)] = Exposure.Private;
     }
@@ -37,8 +38,6 @@ export function splitCopies(body: Body, uses: SlotUses): boolean {
   }
   return chosen.length > 0;
 }
-
-const MAX_BYTES = 128;
 
 /** The type at each offset of a slot. */
 type Fields = Map<number, Type>;

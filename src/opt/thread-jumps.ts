@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import type { Block, Body, Edge, Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
@@ -16,7 +17,8 @@ export function threadJumps(flow: ControlFlow, forSize: boolean): ControlFlow {
   for (const block of flow.order) {
     const count = flow.incomingCount(block);
     const position = count > 1 ? decidingParam(body, block) : -1;
-    if (position < 0 || !isCheapToCopy(body, block, forSize ? 1 : MAX_COPIED)) continue;
+    if (position < 0 || !isCheapToCopy(body, block, forSize ? 1 : BOUNDS.threadedInstructions))
+      continue;
     // A copy of a loop's header would give the loop a second way in.
     if (flow.isReentered(block)) continue;
     for (let index = 0; index < count; index++) {
@@ -27,15 +29,11 @@ export function threadJumps(flow: ControlFlow, forSize: boolean): ControlFlow {
   return edges.length > 0 ? duplicateTargets(flow, edges) : flow;
 }
 
-const MAX_COPIED = 5;
-/** Each copy has all of a switch's edges until it is settled. */
-const MAX_EDGES = 16;
-
 /** The position of the parameter that alone decides the block's terminator, or -1. */
 function decidingParam(body: Body, block: Block): number {
   const terminator = body.last(block);
   const edges = body.edgeCount(terminator);
-  if (edges < 2 || edges > MAX_EDGES) return -1;
+  if (edges < 2 || edges > BOUNDS.threadedEdges) return -1;
   let value: Value = body.operand(terminator, 0);
   while (body.block(value) === block && followsFromFirst(body, value)) {
     value = body.operand(value, 0);

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../ir/body.js';
 import { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
@@ -30,7 +31,6 @@ export function unrollLoops(flow: ControlFlow): ControlFlow {
   return changed ? new ControlFlow(body) : flow;
 }
 
-const MAX_TRIPS = 32;
 /** In instructions, before those on the counter have been folded. */
 const [MAX_UNROLLED, MAX_COPIED] = [100, 1600];
 /** In those that are left. */
@@ -81,7 +81,7 @@ function countTrips(body: Body, block: Block, entry: Edge, back: Edge): number {
 
   const goesOn = back === body.edge(branch, 0) ? 1 : 0;
   let count = body.edgeArgs[entry][position];
-  for (let trips = 1; trips <= MAX_TRIPS; trips++) {
+  for (let trips = 1; trips <= BOUNDS.unrolledTrips; trips++) {
     count = fold(body, next, (operand) => (operand === counter ? count : operand));
     const truth = count && fold(body, test, (operand) => (operand === next ? count : operand));
     if (truth === NO_VALUE) break;

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, NO_BLOCK, NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import type { Loops } from '../../ir/loops.js';
@@ -8,7 +9,6 @@ export interface Term {
   readonly factor: number;
 }
 
-const MAX_DEPTH = 6;
 /** Keeps every product exact in a double, and every literal small. */
 const MAX_FACTOR = 1 << 24;
 
@@ -35,7 +35,7 @@ export class Affine {
     counters: ReadonlyMap<Value, unknown>,
   ): Affine | undefined {
     const affine = new Affine(loops, header, counters);
-    const isAffine = affine.add(value, 1, MAX_DEPTH) && affine.scale !== 0;
+    const isAffine = affine.add(value, 1, BOUNDS.affineDepth) && affine.scale !== 0;
     return isAffine && Math.abs(affine.offset) < MAX_FACTOR ? affine : undefined;
   }
 

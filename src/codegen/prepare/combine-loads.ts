@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { isVolatile, plainAccess } from '../../ir/access.js';
 import { type Block, type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
@@ -31,13 +32,10 @@ interface Byte {
   readonly offset: number;
 }
 
-const MAX_DEPTH = 12;
-/** How many instructions before the `or` the loads may be. */
-const MAX_DISTANCE = 64;
-
 function combine(body: Body, node: Value, legality: Legality): void {
   const bytes: Byte[] = [];
-  if (!collect(body, node, 0, bitWidth(body.type(node)) / 8, MAX_DEPTH, bytes)) return;
+  if (!collect(body, node, 0, bitWidth(body.type(node)) / 8, BOUNDS.combinedLoadDepth, bytes))
+    return;
   const count = bytes.length;
   if ((count !== 2 && count !== 4 && count !== 8) || count > legality.misalignedBytes) return;
   bytes.sort((a, b) => a.position - b.position);
@@ -112,7 +110,7 @@ function collect(
 function isMemoryUnchanged(body: Body, bytes: readonly Byte[], node: Value): boolean {
   let missing = bytes.length;
   let at = node;
-  for (let steps = 0; at && steps < MAX_DISTANCE && !body.hasEffect(at); steps++) {
+  for (let steps = 0; at && steps < BOUNDS.combinedLoadDistance && !body.hasEffect(at); steps++) {
     if (bytes.some(({ load }) => load === at) && --missing === 0) return true;
     at = body.previous(at);
   }

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, ENTRY, NO_BLOCK, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
@@ -11,8 +12,6 @@ export interface Wrapping {
   readonly frameless: ReadonlySet<Block>;
 }
 
-/** How far to look for a block that the whole frame can be put under. */
-const MAX_ATTEMPTS = 8;
 const MAX_SLOT_OFFSET = 1 << 16;
 
 /**
@@ -34,7 +33,7 @@ export function shrinkWrap(loops: Loops): Wrapping | undefined {
     while (!flow.dominates(top, block)) top = flow.dominator[top] as Block;
     if (top === ENTRY) return undefined;
   }
-  for (let attempt = 0; top > ENTRY && attempt < MAX_ATTEMPTS; attempt++) {
+  for (let attempt = 0; top > ENTRY && attempt < BOUNDS.shrinkWrapAttempts; attempt++) {
     const frameless = loops.headerOf[top] === NO_BLOCK ? blocksBefore(loops, top) : undefined;
     if (frameless) return wrap(loops, top, frameless);
     top = flow.dominator[top] as Block;

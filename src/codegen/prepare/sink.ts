@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, NO_BLOCK, type Value } from '../../ir/body.js';
 import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
@@ -16,9 +17,6 @@ import type { Scratch } from '../../support/scratch.js';
 export function sink(loops: Loops, scratch: Scratch): void {
   new Sinker(loops, scratch).run();
 }
-
-/** How far to climb the dominator tree before a value is left where it is. */
-const MAX_CLIMB = 64;
 
 class Sinker {
   private readonly body: Body;
@@ -79,7 +77,7 @@ class Sinker {
     const block = body.block(user);
     let common = target[value] === NO_BLOCK ? block : (target[value] as Block);
     for (let steps = 0; common !== block && !flow.dominates(common, block); steps++) {
-      common = steps < MAX_CLIMB ? (flow.dominator[common] as Block) : home;
+      common = steps < BOUNDS.sinkClimb ? (flow.dominator[common] as Block) : home;
     }
     if (common !== target[value]) firstUser[value] = 0;
     target[value] = common;

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { type Destination, InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
@@ -16,16 +17,13 @@ export function splitBranches(body: Body): void {
     while (
       branch &&
       body.op(branch) === Op.Branch &&
-      isCompound(body, body.operand(branch, 0), MAX_DEPTH)
+      isCompound(body, body.operand(branch, 0), BOUNDS.conditionDepth)
     ) {
       b ??= new InstructionBuilder(body);
       split(b, branch);
     }
   }
 }
-
-/** A condition that uses its parts twice over could otherwise make exponentially many branches. */
-const MAX_DEPTH = 4;
 
 function isCompound(body: Body, condition: Value, depth: number): boolean {
   const op = body.op(condition);

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isInt32, isZero } from '../../ir/constants.js';
@@ -50,9 +51,6 @@ function isInterleaved(op: Op): boolean {
   return op === Op.LoadInterleaved || op === Op.StoreInterleaved;
 }
 
-/** More pointers than this would cost registers that the shared counter does not. */
-const MAX_POINTERS = 8;
-
 class LoopReducer {
   private readonly body: Body;
   private readonly entry: Edge;
@@ -77,7 +75,7 @@ class LoopReducer {
     this.findCounters();
     if (this.counters.size === 0 || !this.findStreams()) return false;
     const streams = [...this.streams.values()];
-    if (streams.length > MAX_POINTERS || !this.canMultiply()) return false;
+    if (streams.length > BOUNDS.steppedPointers || !this.canMultiply()) return false;
     let changed = false;
     for (const counter of this.counters.keys()) {
       const own = streams.filter(({ shape }) => shape.counter === counter);

@@ -1,10 +1,8 @@
+import { BOUNDS } from '../../bounds.js';
 import type { Edge, Value } from '../../ir/body.js';
 import { InstructionFlag, type MachineFunction, Role } from '../machine-function.js';
 import { NO_REGISTER } from '../registers.js';
 import { END, type Liveness } from './liveness.js';
-
-/** Merging gives up past this many steps, so that no input makes it quadratic. */
-const MERGE_STEPS = 400;
 
 /**
  * Coalescing. A bundle is a set of values that are never live together and would be moved into one
@@ -159,7 +157,7 @@ export class Bundles {
     let range = this.cursor[bundle];
     if (range === END || point - from[first] < from[range] - point) return first;
     for (let steps = 0; from[range] > point; steps++) {
-      if (steps > MERGE_STEPS) return first;
+      if (steps > BOUNDS.mergeSteps) return first;
       range = this.previous[range];
     }
     this.cursor[bundle] = range;
@@ -173,7 +171,7 @@ export class Bundles {
     let a = this.searchStart(first, second);
     let b = this.searchStart(second, first);
     for (let steps = 0; a !== END && b !== END; steps++) {
-      if (steps > MERGE_STEPS) return false;
+      if (steps > BOUNDS.mergeSteps) return false;
       if (to[a] <= from[b]) a = next[a];
       else if (to[b] <= from[a]) b = next[b];
       else return false;

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import type { Value } from '../../ir/body.js';
 import type { MachineFunction } from '../machine-function.js';
 import { NO_REGISTER, type Register } from '../registers.js';
@@ -9,9 +10,6 @@ interface Move {
   from: Location;
   readonly to: Location;
 }
-
-/** Finding the best order takes time in the cube of the number of moves. */
-const MANY_MOVES = 128;
 
 /**
  * Orders moves that are meant to happen at once. It needs no reserved register: it breaks a cycle
@@ -47,7 +45,7 @@ export class ParallelMove {
   /** Appends the moves to `gap`, and starts afresh. */
   flush(gap: Gap): void {
     this.gap = gap;
-    if (this.pending.length > MANY_MOVES) this.performStores();
+    if (this.pending.length > BOUNDS.orderedMoves) this.performStores();
     this.performPending();
     if (this.transitTaken.size > 0) this.transitTaken.clear();
   }

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import type { Value } from '../../ir/body.js';
 import type { IntList } from '../../support/int-list.js';
 import type { MachineFunction } from '../machine-function.js';
@@ -13,9 +14,6 @@ import {
 } from './allocation.js';
 import type { Bundles } from './bundles.js';
 import type { Liveness } from './liveness.js';
-
-/** How many recent slots are considered for reuse. */
-const REUSE_WINDOW = 32;
 
 interface Slot {
   readonly location: Location;
@@ -130,7 +128,7 @@ export class Spills {
     const bytes = this.bundles.slotBytes[bundle];
     const from = liveness.rangeFrom.items[liveness.firstRange[bundle]];
     const busyUntil = liveness.rangeTo.items[liveness.lastRange[bundle]];
-    const window = this.fn.plan.callsReturnsTwice ? 0 : REUSE_WINDOW;
+    const window = this.fn.plan.callsReturnsTwice ? 0 : BOUNDS.spillReuseWindow;
     for (let index = Math.max(0, slots.length - window); index < slots.length; index++) {
       const slot = slots[index];
       if (slot.bytes !== bytes || slot.busyUntil > from) continue;

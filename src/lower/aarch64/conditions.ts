@@ -1,4 +1,5 @@
 import { encodeBitmask } from '../../../isa/aarch64/immediates.js';
+import { BOUNDS } from '../../bounds.js';
 import type { Body, Value } from '../../ir/body.js';
 import {
   type FloatCondition,
@@ -51,9 +52,6 @@ const FCCMP = family('fccmp Fn, Fm, #Nzcv, Cond');
 const [N, Z, C, V] = [8, 4, 2, 1];
 /** By `Condition`, flags for which it holds. */
 const SATISFYING: readonly number[] = [Z, 0, C, 0, N, 0, V, 0, C, 0, 0, N, 0, Z];
-
-/** Longer chains of `ccmp` are cut, which bounds the recursion. */
-const MAX_CHAIN = 8;
 
 /** What a compare with `value` sees once a narrow operand is extended; NaN if that is no int32. */
 function comparand(body: Body, value: Value, condition: IntCondition): number {
@@ -198,7 +196,7 @@ const SETTERS: Partial<Record<Op, FlagSetter>> = {
 export function setterOf(s: A64Selector, value: Value, depth = 0): FlagSetter | undefined {
   const setter = SETTERS[s.body.op(value)];
   if (setter) return isNear(s, value) ? setter : undefined;
-  const chains = depth < MAX_CHAIN && isChain(s, value) && s.isInThisBlock(value);
+  const chains = depth < BOUNDS.compareChain && isChain(s, value) && s.isInThisBlock(value);
   return chains ? compareInChain : undefined;
 }
 

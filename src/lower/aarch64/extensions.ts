@@ -1,4 +1,5 @@
 import { row } from '../../../isa/aarch64/rows.js';
+import { BOUNDS } from '../../bounds.js';
 import type { Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
@@ -29,10 +30,8 @@ const WRITES_32_BITS: ReadonlySet<Op> = new Set([
   Op.Fptosi, Op.Fptoui, Op.Bitcast,
 ]);
 
-const MAX_DEPTH = 3;
-
 /** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: A64Selector, value: Value, depth = MAX_DEPTH): boolean {
+export function isZeroAbove(s: A64Selector, value: Value, depth = BOUNDS.extensionDepth): boolean {
   const { body } = s;
   const op = body.op(value);
   const type = body.type(value);

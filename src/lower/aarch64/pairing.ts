@@ -5,6 +5,7 @@
  * Leaves: the two accesses of each pair with no other access between them. A load moves up to its
  * partner and a store down, never past an access that might touch the same bytes.
  */
+import { BOUNDS } from '../../bounds.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
 import { isVolatile } from '../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
@@ -20,9 +21,6 @@ export type Partners = Int32Array;
 const TAKEN = -1;
 /** The same, once the later one has been selected for both. */
 export const SELECTED = -2;
-
-/** How many accesses back a partner is looked for, which bounds the added register pressure. */
-const WINDOW = 6;
 
 export function kindOf(body: Body, node: Value): Access {
   if (body.op(node) === Op.Load) return loadOf(body.type(node));
@@ -64,7 +62,7 @@ function areNeighbours(body: Body, a: Value, b: Value): boolean {
 
 /** Where among the `recent` accesses is one that `node` can join, or -1. */
 function findPartner(body: Body, partners: Partners, recent: Value[], node: Value): number {
-  for (let at = recent.length - 1; at >= Math.max(0, recent.length - WINDOW); at--) {
+  for (let at = recent.length - 1; at >= Math.max(0, recent.length - BOUNDS.pairingWindow); at--) {
     if (partners[recent[at]] !== 0 || !areNeighbours(body, recent[at], node)) continue;
     const moved = body.op(node) === Op.Load ? node : recent[at];
     for (let between = at + 1; between < recent.length; between++) {

@@ -1,4 +1,5 @@
 import { row } from '../../../isa/arm/rows.js';
+import { BOUNDS } from '../../bounds.js';
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { isFloat, Type } from '../../ir/types.js';
@@ -16,10 +17,8 @@ export const [UXTB, UXTH] = [row('uxtb Rd, Rm'), row('uxth Rd, Rm')];
 export const [SXTB, SXTH] = [row('sxtb Rd, Rm'), row('sxth Rd, Rm')];
 export const [TO_SINGLE, FROM_SINGLE] = [row('vmov Sd, Rt'), row('vmov Rt, Sn')];
 
-const MAX_DEPTH = 3;
-
 /** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: ArmSelector, value: Value, depth = MAX_DEPTH): boolean {
+export function isZeroAbove(s: ArmSelector, value: Value, depth = BOUNDS.extensionDepth): boolean {
   const { body } = s;
   const bits = bitsOf(body.type(value));
   if (bits === 1 || bits === 32) return true;

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { regroup } from '../../codegen/legalise/shuffles.js';
 import { Role } from '../../codegen/machine-function.js';
 import type { Value } from '../../ir/body.js';
@@ -31,13 +32,11 @@ export function shuffledHalves(s: ArmSelector, shuffle: Value): Half[] | undefin
   }));
 }
 
-const MAX_STEPS = 4;
-
 /** Where one half of `vector` comes from, past the nodes that only move it. */
 export function halfOf(s: ArmSelector, vector: Value, isHigh: boolean): Half {
   const { body } = s;
   let half: Half = { value: vector, isHigh };
-  for (let step = 0; step < MAX_STEPS && isVector(body.type(half.value)); step++) {
+  for (let step = 0; step < BOUNDS.vectorHalfSteps && isVector(body.type(half.value)); step++) {
     const { value } = half;
     const op = body.op(value);
     if (!s.canRepeat(value, op)) break;

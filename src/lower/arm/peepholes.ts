@@ -5,17 +5,16 @@
  * Needs: flags that are dead at every label that is used.
  * Leaves: the same.
  */
+
 import { canSetFlags, fits } from '../../../isa/arm/encoder.js';
 import { type Row, row } from '../../../isa/arm/rows.js';
+import { BOUNDS } from '../../bounds.js';
 import { Type } from '../../ir/types.js';
 import { GENERAL_ACCESSES, loadOf, storeOf } from './accesses.js';
 import { type CodeList, Kind } from './code-list.js';
 import type { Cpu } from './cpu.js';
 import { Mode } from './instructions.js';
 import { ADD, CMP, SUB } from './operands.js';
-
-/** How many instructions apart two may be. */
-const WINDOW = 24;
 
 const [LDR, STR] = [loadOf(Type.I32).withOffset, storeOf(Type.I32).withOffset];
 const [LDRD, STRD] = ['ldrd', 'strd'].map((name) => row(`${name} Rt, Ru, [Rn|SP, #Offset]`));
@@ -67,7 +66,7 @@ function dropComparison(list: CodeList, at: number, { set }: Cpu): void {
   const testsZero = (list.mode(at) & Mode.TestsZero) !== 0;
   let areFlagsRead = false;
   let earlier = list.previous(at);
-  for (let step = 0; read && earlier >= 0 && step < WINDOW; step++) {
+  for (let step = 0; read && earlier >= 0 && step < BOUNDS.peepholeWindow; step++) {
     const mode = list.mode(earlier);
     if (list.kind(earlier) !== Kind.Branch) {
       if (!list.isTransparent(earlier)) return;
@@ -94,7 +93,7 @@ function dropComparison(list: CodeList, at: number, { set }: Cpu): void {
 /** The nearest instruction in one direction that touches `register`, or -1. */
 function nearestUser(list: CodeList, at: number, register: number, isForward: boolean): number {
   let other = at;
-  for (let step = 0; step < WINDOW; step++) {
+  for (let step = 0; step < BOUNDS.peepholeWindow; step++) {
     other = isForward ? list.next(other) : list.previous(other);
     if (!list.isTransparent(other)) return -1;
     if (list.registers(other) & (1 << register)) return other;

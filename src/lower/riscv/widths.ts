@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, ENTRY, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
@@ -5,8 +6,6 @@ import { bitWidth, isInteger, Type } from '../../ir/types.js';
 
 /** More than any register has, and still so after any shift. */
 const UNKNOWN = 128;
-/** How many nodes one question may look at. It also ends the walk round a loop. */
-const BUDGET = 12;
 
 /**
  * What is known of the upper bits of the register that holds an integer, which spares extensions.
@@ -26,13 +25,13 @@ export class Widths {
 
   /** Whether the register is zero above its low `bits`. */
   isZeroExtended(value: Value, bits: number): boolean {
-    this.budget = BUDGET;
+    this.budget = BOUNDS.widthNodes;
     return this.width(value, false) <= bits;
   }
 
   /** Whether the register is the sign extension of its low `bits`. */
   isSignExtended(value: Value, bits: number): boolean {
-    this.budget = BUDGET;
+    this.budget = BOUNDS.widthNodes;
     return this.width(value, true) <= bits;
   }
 

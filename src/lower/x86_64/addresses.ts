@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { NOT_IN_FRAME, type Selector } from '../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
@@ -35,7 +36,6 @@ export class Address {
 
 /** Leaves room for a frame offset, and keeps an item's address within the linker's reach. */
 const MAX_DISPLACEMENT = 1 << 24;
-const MAX_TERMS = 4;
 
 /** The operand that reaches `pointer`, with as much of its arithmetic folded in as pays. */
 export function addressOf(s: Selector, pointer: Value): Address {
@@ -74,7 +74,7 @@ function complete(s: Selector, address: Address, start: Value): Address {
   let rest = start;
   for (
     let terms = 0;
-    terms < MAX_TERMS && !s.isFloating(rest) && isWorthFolding(s, rest);
+    terms < BOUNDS.addressTerms && !s.isFloating(rest) && isWorthFolding(s, rest);
     terms++
   ) {
     const remainder = absorb(s, address, rest);

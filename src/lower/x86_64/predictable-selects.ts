@@ -1,9 +1,7 @@
+import { BOUNDS } from '../../bounds.js';
 import type { Selector } from '../../codegen/selector.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
-
-/** How far back a value's operands are followed. */
-const MAX_STEPS = 4;
 
 /**
  * Whether a `select` keeps the place of the best element so far, as in `if (a[i] < a[best]) best =
@@ -19,13 +17,20 @@ export function keepsBestSoFar(s: Selector, node: Value): boolean {
     const isCarried = body.op(kept) === Op.Param || body.op(kept) === Op.Select;
     if (!isCarried || !s.isInThisLoop(kept)) continue;
     const readsKept = isLoadFrom(body, s.left(test), kept) || isLoadFrom(body, s.right(test), kept);
-    if (readsKept && !follows(body, body.operand(node, 3 - side), kept, MAX_STEPS)) return true;
+    if (
+      readsKept &&
+      !follows(body, body.operand(node, 3 - side), kept, BOUNDS.predictableSelectSteps)
+    )
+      return true;
   }
   return false;
 }
 
 function isLoadFrom(body: Body, value: Value, place: Value): boolean {
-  return body.op(value) === Op.Load && follows(body, body.operand(value, 0), place, MAX_STEPS);
+  return (
+    body.op(value) === Op.Load &&
+    follows(body, body.operand(value, 0), place, BOUNDS.predictableSelectSteps)
+  );
 }
 
 function follows(body: Body, value: Value, source: Value, steps: number): boolean {

@@ -1,4 +1,5 @@
 import { type Row, row } from '../../../../isa/aarch64/rows.js';
+import { BOUNDS } from '../../../bounds.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { integerConstant, isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -32,10 +33,8 @@ const LOAD_ALL = family('ld1r* {Zt.E}, Pg/z, [Xn|SP, #Offset6]');
 const GATHER_WORDS = row('ld1w {Zt.s}, Pg/z, [Xn|SP, Zm.s, sxtw #2]');
 const GATHER_LONGS = row('ld1d {Zt.d}, Pg/z, [Xn|SP, Zm.d, lsl #3]');
 
-const MAX_FACTORS = 3;
-
 /** `bytes` in vectors, if it is `lanes` times some literals, or else NaN. */
-function vectorsIn(body: Body, bytes: Value, depth = MAX_FACTORS): number {
+function vectorsIn(body: Body, bytes: Value, depth = BOUNDS.vectorOffsetFactors): number {
   const op = body.op(bytes);
   if (op === Op.Lanes) return 1 / (1 << sizeOf(body.aux(bytes)));
   const isScaled = (op === Op.Mul || op === Op.Shl) && isInt32(body, body.operand(bytes, 1));

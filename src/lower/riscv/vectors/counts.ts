@@ -1,7 +1,9 @@
 /**
  * The subtraction with which `while_lt` counts its lanes. A loop's test often shows it cannot wrap.
  */
+
 import { row } from '../../../../isa/riscv/rows.js';
+import { BOUNDS } from '../../../bounds.js';
 import { type Block, type Body, type Edge, ENTRY, type Value } from '../../../ir/body.js';
 import { IntCondition, negateInt, swapInt } from '../../../ir/conditions.js';
 import { isZero } from '../../../ir/constants.js';
@@ -11,9 +13,6 @@ import { ADDI, AND, SUB } from '../instructions.js';
 import type { RiscvSelector, Rules } from '../selector.js';
 
 const SLTU = row('sltu');
-/** How far the search for a test goes. */
-const MAX_DEPTH = 3;
-const MAX_EDGES = 4;
 
 function edgeShows(body: Body, source: Block, edge: Edge, low: Value, high: Value): boolean {
   const branch = body.last(source);
@@ -34,7 +33,8 @@ function isAtMost(flow: ControlFlow, block: Block, low: Value, high: Value, dept
   const count = flow.incomingCount(block);
   const isMadeHere = (value: Value): boolean =>
     body.block(value) === block && body.op(value) !== Op.Param;
-  if (block === ENTRY || depth === MAX_DEPTH || count > MAX_EDGES) return false;
+  if (block === ENTRY || depth === BOUNDS.countTestDepth || count > BOUNDS.parameterEdges)
+    return false;
   if (isMadeHere(low) || isMadeHere(high)) return false;
   return Array.from({ length: count }, (_, index) => flow.incoming(block, index)).every((edge) => {
     const source = flow.edgeSource[edge] as Block;

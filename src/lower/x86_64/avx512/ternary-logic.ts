@@ -1,4 +1,5 @@
 /** `vpternlog`: any bitwise function of three vectors, given by its truth table. */
+import { BOUNDS } from '../../../bounds.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
@@ -19,9 +20,6 @@ const BITWISE: Partial<Record<Op, (x: number, y: number) => number>> = {
 /** The truth tables of the three operands themselves. */
 const OPERAND_TABLES = [0xf0, 0xcc, 0xaa];
 
-/** Bounds the work on a long chain over the same three values. */
-const MAX_OPENED = 8;
-
 /** An inversion is free, so the leaves are what lies beneath it. */
 function inputsOf(body: Body, node: Value): Value[] {
   return body.operands(node).map((x) => (body.op(x) === Op.Not ? body.operand(x, 0) : x));
@@ -36,7 +34,7 @@ function leavesUnder(s: X86Selector, root: Value): Value[] {
   ];
   const canOpen = (leaf: Value): boolean =>
     body.op(leaf) in BITWISE && s.canFold(leaf, body.op(leaf)) && opened(leaf).length <= 3;
-  for (let count = 0; count < MAX_OPENED; count++) {
+  for (let count = 0; count < BOUNDS.ternaryLogicNodes; count++) {
     const leaf = leaves.find(canOpen);
     if (!leaf) break;
     leaves = opened(leaf);

@@ -1,4 +1,5 @@
 /** Sums of bytes, or of their distances, which C spells with wide lanes and `psadbw` does at once. */
+import { BOUNDS } from '../../../bounds.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { isZero } from '../../../ir/constants.js';
@@ -16,9 +17,6 @@ interface Distances {
   /** The byte that gives the first lane. */
   readonly offset: number;
 }
-
-/** Enough for 64 bytes in lanes of 32 bits. */
-const MAX_LEVELS = 4;
 
 function termsOf(body: Body, sum: Value, levels: number): Value[] {
   if (levels === 0 || body.op(sum) !== Op.Add) return [sum];
@@ -68,7 +66,7 @@ export function sumOfBytes(b: Rewriter, node: Value, cpu: Cpu): Value | undefine
   const { body } = b;
   const vector = body.operand(node, 0);
   const lanes = laneCount(body.type(vector));
-  const terms = termsOf(body, vector, MAX_LEVELS);
+  const terms = termsOf(body, vector, BOUNDS.byteSumLevels);
   const parts = terms.flatMap((term) => asDistances(body, term) ?? []);
   if (parts.length < terms.length) return undefined;
   parts.sort((first, second) => first.offset - second.offset);

@@ -1,4 +1,5 @@
 /** Bounds on the lanes of an integer vector, which often allow a cheaper instruction. */
+import { BOUNDS } from '../../../bounds.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { constantLanes, uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -18,8 +19,6 @@ export function unsignedRange(bits: number): Range {
 
 /** Each lane of a mask is all ones or zero. */
 export const ON_OR_OFF: Range = [-1n, 0n];
-
-const MAX_DEPTH = 6;
 
 const min = (x: bigint, y: bigint): bigint => (x < y ? x : y);
 const max = (x: bigint, y: bigint): bigint => (x > y ? x : y);
@@ -110,5 +109,5 @@ function rangeOf(body: Body, value: Value, depth: number): Range {
 
 /** Whether every lane of `value` is known to lie in `range`. */
 export function isWithin(body: Body, value: Value, range: Range): boolean {
-  return contains(range, rangeOf(body, value, MAX_DEPTH));
+  return contains(range, rangeOf(body, value, BOUNDS.laneRangeDepth));
 }
