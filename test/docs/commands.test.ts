@@ -3,22 +3,12 @@ import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { inScratchDirectory, swage } from '../cli/support.js';
+import { commandsIn, expectAsShown } from './examples.js';
 import { blocksIn, ROOT, read, writeNamedBlocks } from './pages.js';
 
 const { scripts } = JSON.parse(read('package.json'));
 
-/** Every line of an `sh` block; in a `console` block, each `$` line with what it prints. */
-const COMMANDS = blocksIn('sh', 'console').flatMap(({ language, text, page }) => {
-  const joined = text.replace(/\\\n/g, '');
-  const entries = joined.matchAll(
-    language === 'sh' ? /^([^#\n].*)/gm : /^\$ (.*)\n((?:(?!\$ ).*\n)*)/gm,
-  );
-  return [...entries].map(([, line, output]) => ({
-    page,
-    line: line.replace(/ +# .*/, '').replaceAll('npx swage', 'swage'),
-    output,
-  }));
-});
+const COMMANDS = commandsIn(blocksIn('sh', 'console'));
 
 const isForCheckout = ({ line }) => /^(npm |scripts\/|node dist\/)/.test(line);
 
@@ -44,17 +34,9 @@ async function run(line) {
   return { status, output: stdout, errors: stderr };
 }
 
-/** An ellipsis stands for any text. */
-function patternOf(output) {
-  const escaped = output.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
-  return new RegExp(`^${escaped.replaceAll('…', '.*')}$`, 's');
-}
-
 for (const { page, line, output } of COMMANDS.filter((command) => !isForCheckout(command))) {
   test(`${page}: ${line}`, async () => {
-    const result = await run(line);
-    if (output !== undefined) expect(result.output + result.errors).toMatch(patternOf(output));
-    expect(result.status, result.errors).toBe(output?.includes('error[') ? 1 : 0);
+    expectAsShown(await run(line), output);
   });
 }
 

@@ -17,7 +17,7 @@ export function filesIn(folder, suffix) {
 export const PAGES = ['README.md', ...filesIn('docs', '.md')];
 
 /** Each fenced block. After its language may come a file name and, for IR, a triple. */
-export const BLOCKS = PAGES.flatMap((page) => {
+export function blocksOf(page) {
   const markdown = read(page);
   return [...markdown.matchAll(/^```(.*)\n([\s\S]*?)^```$/gm)].map(
     ({ 1: info, 2: text, index }) => {
@@ -32,7 +32,9 @@ export const BLOCKS = PAGES.flatMap((page) => {
       };
     },
   );
-});
+}
+
+export const BLOCKS = PAGES.flatMap(blocksOf);
 
 export const blocksIn = (...languages) => BLOCKS.filter((it) => languages.includes(it.language));
 
@@ -48,8 +50,8 @@ export function promisedLines(text) {
 }
 
 /** Writes each block that has a file name, for commands and programs to read. */
-export function writeNamedBlocks(folder) {
-  for (const { file, text } of BLOCKS) {
+export function writeNamedBlocks(folder, blocks = BLOCKS) {
+  for (const { file, text } of blocks) {
     if (file) writeFileSync(join(folder, file), text, { flag: 'wx' });
   }
 }

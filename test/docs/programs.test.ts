@@ -1,8 +1,9 @@
 import { copyFileSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, test } from 'vitest';
 import { compileProject, succeed, TSC, temporaryFolder } from '../package/project.js';
-import { blocksIn, isExcerpt, promisedLines, ROOT, writeNamedBlocks } from './pages.js';
+import { expectPromisedLines } from './examples.js';
+import { blocksIn, isExcerpt, ROOT, writeNamedBlocks } from './pages.js';
 
 /** A block that imports starts a program, and the page's next blocks carry it on. */
 const PROGRAMS = [];
@@ -25,10 +26,5 @@ beforeAll(() => {
 });
 
 test.each(PROGRAMS)('the program at $place prints what its comments say', ({ name, text }) => {
-  const lines = succeed(project, process.execPath, `${name}.js`).split('\n');
-  const promised = promisedLines(text);
-  // Lines that have no comment may come between.
-  const found = [];
-  for (const line of lines) if (line === promised[found.length]) found.push(line);
-  expect(found, lines.join('\n')).toEqual(promised);
+  expectPromisedLines(succeed(project, process.execPath, `${name}.js`), text);
 });
