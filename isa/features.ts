@@ -13,6 +13,8 @@ export interface FeatureTable {
   readonly anyOf?: Readonly<Record<string, readonly string[]>>;
   /** Features that choose among ways to compile, and so ask nothing of the CPU. */
   readonly switches?: readonly string[];
+  /** Features that all code uses, named or not, and the reason why they cannot be removed. */
+  readonly baseline?: readonly [features: readonly string[], reason: string];
   /** Features that no CPU has together. */
   readonly conflicts?: readonly (readonly [feature: string, other: string, reason: string])[];
   readonly cpus: Readonly<Record<string, readonly string[]>>;
@@ -27,6 +29,13 @@ export function unknownName(kind: string, name: string, known: Iterable<string>)
   const closest = closestName(name, known);
   const fix = closest ? `did you mean '${closest}'?` : '`swage targets` lists them';
   return new TargetError(`unknown ${kind} '${name}'; ${fix}`);
+}
+
+/** For each register that a program may keep for itself, the switch that stops its allocation. */
+export function reservations(prefix: string, ...ranges: [first: number, last: number][]): string[] {
+  return ranges.flatMap(([first, last]) =>
+    Array.from({ length: last - first + 1 }, (_, index) => `reserve-${prefix}${first + index}`),
+  );
 }
 
 /** The table's own spelling of a feature, or undefined if it has no such feature. */
@@ -47,6 +56,10 @@ function knownFeature(table: FeatureTable, name: string): string {
     );
   }
   throw unknownName(`${table.architecture} feature`, name, Object.keys(table.implies));
+}
+
+function aliasesOf({ aliases = {} }: FeatureTable, name: string): string[] {
+  return Object.keys(aliases).filter((alias) => aliases[alias] === name);
 }
 
 const interned = new Map<string, FeatureSet>();
@@ -97,7 +110,12 @@ export class FeatureSet {
   without(name: string): FeatureSet {
     const { table } = this;
     const removed = knownFeature(table, name);
-    const kept = this.names.filter((other) => !FeatureSet.of(table, [other]).has(removed));
-    return FeatureSet.of(table, kept);
+    const spellings = [name, ...(table.aliases?.[name] ? [] : aliasesOf(table, removed))];
+    const brings = (other: string): boolean =>
+      [removed, ...spellings].some((each) => FeatureSet.of(table, [other]).has(each));
+    return FeatureSet.of(
+      table,
+      this.names.filter((other) => !brings(other)),
+    );
   }
 }

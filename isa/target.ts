@@ -1,5 +1,12 @@
 import { checkAbiFeatures } from './abi-features.js';
-import { type Architecture, FeatureSet, TargetError, unknownName } from './features.js';
+import {
+  type Architecture,
+  FeatureSet,
+  type FeatureTable,
+  TargetError,
+  unknownName,
+} from './features.js';
+import { canonicalTriple } from './triple-parts.js';
 import { type AbiName, FEATURE_TABLES, type System, TRIPLES } from './triples.js';
 
 /** A machine to compile for: a triple with its CPU, features and ABI settled. */
@@ -34,31 +41,11 @@ export function isThumbOnly(target: Target, features = target.features): boolean
   return features.has('mclass') || target.triple.startsWith('thumbv7em');
 }
 
-const ARCHITECTURE_ALIASES: ReadonlyMap<string, string> = new Map([
-  ['amd64', 'x86_64'],
-  ['arm64', 'aarch64'],
-  ['arm', 'armv7'],
-  ['armv7a', 'armv7'],
-  ['thumbv7a', 'thumbv7'],
-  ['riscv64gc', 'riscv64'],
-  ['riscv64imac', 'riscv64'],
-  ['riscv32imac', 'riscv32'],
-]);
-
-/** Drops the vendor and version numbers, and settles the spellings that LLVM and rustc vary. */
-function canonicalTriple(triple: string): string {
-  const [machine, ...fields] = triple.trim().split('-');
-  const rest = fields
-    .filter((field) => !['unknown', 'pc', 'w64'].includes(field))
-    .join('-')
-    .replace(/[\d.]+$/, '')
-    .replace(/^apple-macosx?$/, 'apple-darwin')
-    .replace(/^linux$/, 'linux-gnu')
-    .replace(/^(none|elf)$/, 'none-elf');
-  return `${ARCHITECTURE_ALIASES.get(machine) ?? machine}-${rest}`;
-}
-
-function applyChanges(base: FeatureSet, changes: string | readonly string[]): FeatureSet {
+function applyChanges(
+  base: FeatureSet,
+  changes: string | readonly string[],
+  triple: string,
+): FeatureSet {
   const words = (typeof changes === 'string' ? changes : changes.join()).match(/[^\s,]+/g) ?? [];
   let features = base;
   for (const word of words) {
@@ -66,13 +53,26 @@ function applyChanges(base: FeatureSet, changes: string | readonly string[]): Fe
       ? features.without(word.slice(1))
       : features.with(word.split('+').filter(Boolean));
   }
+  for (const word of words) {
+    if (word.startsWith('-') && !features.has(word.slice(1))) {
+      checkRemovable(base.table, word.slice(1), triple);
+    }
+  }
   return features;
+}
+
+/** Throws a `TargetError` if code for `triple` would use the feature even so. */
+export function checkRemovable({ baseline }: FeatureTable, name: string, triple: string): void {
+  const isProfile = name === 'mclass' && triple.startsWith('thumbv7em');
+  if (!isProfile && !baseline?.[0].includes(name)) return;
+  const reason = isProfile ? `${triple} is of the M profile` : baseline?.[1];
+  throw new TargetError(`${name} cannot be removed: ${reason}; leave out -${name}`);
 }
 
 /** Throws a `TargetError` that names the fix if any part is unknown, or rules out another. */
 export function resolveTarget(options: TargetOptions): Target {
   const triple = canonicalTriple(options.triple);
-  const row = TRIPLES.get(triple);
+  const row = triple && TRIPLES.get(triple);
   if (!row) throw unknownName('target', options.triple, TRIPLES.keys());
   const { architecture, system, pointerBytes } = row;
   const table = FEATURE_TABLES[architecture];
@@ -82,7 +82,7 @@ export function resolveTarget(options: TargetOptions): Target {
     throw unknownName(`${architecture} CPU`, cpu, Object.keys(table.cpus));
   }
   const baseline = FeatureSet.of(table, table.cpus[cpu]).with(cpu === row.cpu ? row.features : []);
-  const features = applyChanges(baseline, options.features ?? []);
+  const features = applyChanges(baseline, options.features ?? [], triple);
 
   const abi = options.abi ? row.abis.find((name) => name === options.abi) : row.abis[0];
   if (!abi) {

@@ -1,4 +1,4 @@
-import type { FeatureTable } from '../features.js';
+import { type FeatureTable, reservations } from '../features.js';
 
 const words = (text: string): string[] => text.split(' ');
 
@@ -7,6 +7,9 @@ const INDEPENDENT = words(
     'mops mte outline-atomics pan pauth-lr pmuv3 rand ras rcpc sb sme-lutv2 spe ssbs ' +
     'vh wfxt',
 );
+
+/** The other registers carry arguments, or have a part in frames and far branches. */
+const SWITCHES = ['strict-align', ...reservations('x', [9, 15], [18, 28])];
 
 const V8_0 = 'aes crc sha2 pmuv3';
 const V8_2 = `${V8_0} v8.2a dotprod fp16 rcpc`;
@@ -19,7 +22,7 @@ const APPLE_M1 = `${V8_4} aes sha3 dpb2 fhm flagm2 frintts sb`;
 export const AARCH64_FEATURES: FeatureTable = {
   architecture: 'aarch64',
   implies: {
-    ...Object.fromEntries(INDEPENDENT.map((name) => [name, []])),
+    ...Object.fromEntries([...INDEPENDENT, ...SWITCHES].map((name) => [name, []])),
     dpb2: ['dpb'],
     lse128: ['lse'],
     // One extension gives both, so neither can be on or off alone.
@@ -96,6 +99,7 @@ export const AARCH64_FEATURES: FeatureTable = {
     perfmon: 'pmuv3',
     'rcpc-immo': 'rcpc2',
   },
+  switches: SWITCHES,
   cpus: {
     generic: ['neon'],
     'cortex-a53': words(V8_0),

@@ -70,6 +70,8 @@ function defineLanes(define: Define, size: number): void {
   const lane = [0x0d000000, 0x0d004000, 0x0d008000, 0x0d008400][size];
   define('st1 {Vt.E}[MemoryLane], [Xn|SP]', lane, size);
   define('ld1 {Vt.E}[MemoryLane], [Xn|SP]', lane | LOAD, size);
+  define('st1 {Vt.T}, [Xn|SP]', 0x4c007000 | (size << 10), size);
+  define('ld1 {Vt.T}, [Xn|SP]', 0x4c007000 | (size << 10) | LOAD, size);
   define('ld1r {Vt.T}, [Xn|SP]', 0x4d40c000 | (size << 10), size);
   for (let count = 2; count <= 4 && size < 3; count++) {
     for (const isWhole of [false, true]) {

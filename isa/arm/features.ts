@@ -7,6 +7,8 @@ const INDEPENDENT = words(
   'aclass crc dsp fp16 mclass rclass thumb2 trustzone v5te v6 v6k v6t2 v7 vfp2 virtualization',
 );
 
+const SWITCHES = words('exact-subnormals strict-align reserve-r9');
+
 const DIVIDE = 'hwdiv hwdiv-arm';
 const CORTEX_A15 = words(`neon vfp4 ${DIVIDE}`);
 const CORTEX_A53 = words(`v8 neon fp-armv8 aes sha2 crc ${DIVIDE}`);
@@ -14,7 +16,7 @@ const CORTEX_A53 = words(`v8 neon fp-armv8 aes sha2 crc ${DIVIDE}`);
 export const ARM_FEATURES: FeatureTable = {
   architecture: 'arm',
   implies: {
-    ...Object.fromEntries(INDEPENDENT.map((name) => [name, []])),
+    ...Object.fromEntries([...INDEPENDENT, ...SWITCHES].map((name) => [name, []])),
     hwdiv: [],
     'hwdiv-arm': [],
     // Unlike LLVM's, these two have 16 double registers until `d32` says otherwise.
@@ -23,7 +25,6 @@ export const ARM_FEATURES: FeatureTable = {
     vfp4d16sp: [],
     d32: ['vfp3'],
     neon: ['d32'],
-    'exact-subnormals': [],
 
     v8: ['v7'],
     'fp-armv8': ['vfp4'],
@@ -36,7 +37,11 @@ export const ARM_FEATURES: FeatureTable = {
   aliases: { vfp: 'vfp3', vfp3d16: 'vfp3', vfp4d16: 'vfp4', vfp4sp: 'vfp4d16sp' },
   // What a single-precision FPU shares with a full one.
   anyOf: { vfp: ['vfp3', 'vfp4d16sp'], vfp4sp: ['vfp4', 'vfp4d16sp'] },
-  switches: ['exact-subnormals'],
+  switches: SWITCHES,
+  baseline: [
+    words('dsp thumb2 v5te v6 v6k v6t2 v7'),
+    'all code needs ARMv7 with its DSP extension',
+  ],
   cpus: {
     generic: [],
     'cortex-a5': words('neon vfp4'),

@@ -272,6 +272,7 @@ function defineControl(define: Define): void {
   const readThread = '1110 0001 1101 tttt 1111 0111 0000';
   define('mrc p15, #0, Rt, c13, c0, #3', `cccc ${readThread}`, `1110 ${readThread}`);
   define('udf #Imm', '1110 01111111 iiiiiiiiiiii 1111 iiii', '11011110 iiiiiiii');
+  define('bkpt #Imm', '1110 00010010 iiiiiiiiiiii 0111 iiii', '10111110 iiiiiiii');
   define('svc #Imm', `cccc 1111 ${'i'.repeat(24)}`, '11011111 iiiiiiii');
 }
 

@@ -1,4 +1,4 @@
-import type { FeatureTable } from '../features.js';
+import { type FeatureTable, reservations } from '../features.js';
 
 const words = (text: string): string[] => text.split(' ');
 
@@ -16,6 +16,9 @@ const INDEPENDENT = words(
     'zvkt zvl32b',
 );
 
+/** The other registers carry arguments, or have a part in frames and far branches. */
+const SWITCHES = reservations('x', [3, 4], [9, 9], [18, 31]);
+
 /** Each least vector length implies the one before. */
 const VECTOR_LENGTHS = Array.from({ length: 11 }, (_, step) => [
   `zvl${64 << step}b`,
@@ -32,7 +35,8 @@ const P450 = `${RVA22} zihintntl unaligned-scalar-mem unaligned-vector-mem`;
 export const RISCV_FEATURES: FeatureTable = {
   architecture: 'riscv',
   implies: {
-    ...Object.fromEntries([...INDEPENDENT.map((name) => [name, []]), ...VECTOR_LENGTHS]),
+    ...Object.fromEntries([...INDEPENDENT, ...SWITCHES].map((name) => [name, []])),
+    ...Object.fromEntries(VECTOR_LENGTHS),
     a: ['zaamo', 'zalrsc'],
     zabha: ['zaamo'],
     zacas: ['zaamo'],
@@ -88,6 +92,7 @@ export const RISCV_FEATURES: FeatureTable = {
       `${RVA22} v supm zawrs zcb zcmop zfa zicntr zicond zihintntl zimop zkt zvbb zvfhmin zvkt`,
     ),
   },
+  switches: SWITCHES,
   conflicts: [['zfinx', 'f', 'the same instructions cannot name two kinds of register']],
   cpus: {
     'generic-rv32': [],

@@ -1,7 +1,7 @@
 import { fail } from '../diagnostics.js';
 import { ORDERINGS, type Ordering, UPDATES, type Update } from '../ir/access.js';
 import type { Value as ValueId } from '../ir/body.js';
-import type { AccessOptions, CallOptions } from '../ir/instruction-builder.js';
+import type { AccessOptions, CallOptions, CopyOptions } from '../ir/instruction-builder.js';
 import type { DataItem, Item } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { Op } from '../ir/op.js';
@@ -38,9 +38,9 @@ function checkAlign(align: number): number {
   return align;
 }
 
-function checkAccess(options: AccessOptions = {}): AccessOptions {
-  const { align, volatile } = checkRecord(options, 'an object of options');
-  return { align: align === undefined ? undefined : checkAlign(align), volatile };
+function checkAccess(options: CopyOptions = {}): CopyOptions {
+  const { align, volatile, inline } = checkRecord(options, 'an object of options');
+  return { align: align === undefined ? undefined : checkAlign(align), volatile, inline };
 }
 
 /** The builder's addresses and accesses. As in the text form, a stored value comes first. */
@@ -156,7 +156,7 @@ export class MemoryBuilder extends VectorBuilder {
     return w.wrap(w.gather(w.type(type), this.address(base), lanes, on));
   }
 
-  memcpy(to: Address, from: Address, size: Size, options?: AccessOptions): void {
+  memcpy(to: Address, from: Address, size: Size, options?: CopyOptions): void {
     this.writer.memcpy(this.address(to), this.address(from), this.size(size), checkAccess(options));
   }
 
@@ -165,7 +165,7 @@ export class MemoryBuilder extends VectorBuilder {
     this.writer.memmove(this.address(to), this.address(from), this.size(size), access);
   }
 
-  memset(to: Address, byte: Operand<'i8'>, size: Size, options?: AccessOptions): void {
+  memset(to: Address, byte: Operand<'i8'>, size: Size, options?: CopyOptions): void {
     const w = this.writer;
     w.memset(this.address(to), w.operand(byte, 'i8'), this.size(size), checkAccess(options));
   }
@@ -217,6 +217,15 @@ export class MemoryBuilder extends VectorBuilder {
 
   fence(ordering: Ordering): void {
     this.writer.fence(checkChoice(ordering, ORDERINGS));
+  }
+
+  /** No access moves across it. It takes no instruction, and does not order the CPU's accesses. */
+  barrier(): void {
+    this.writer.barrier();
+  }
+
+  debugTrap(): void {
+    this.writer.debugTrap();
   }
 
   /** Room for a `type`: the same bytes each time that it runs in one call of the function. */

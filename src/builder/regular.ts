@@ -111,7 +111,10 @@ export interface RegularMethods extends
   Each<'maskBits', Unary<Fixed<Mask>, 'bits'>>,
   Each<`reduce${'Add' | 'And' | 'Or' | 'Xor' | 'Smin' | 'Smax' | 'Umin' | 'Umax'}`,
     Unary<IntegerVector, 'lane'>>,
-  Each<'reduceFadd' | 'reduceFmin' | 'reduceFmax', Unary<FloatVector, 'lane'>> {}
+  Each<'reduceFadd' | 'reduceFmin' | 'reduceFmax', Unary<FloatVector, 'lane'>>,
+
+  Each<'opaque', Keeps<Storable>>,
+  Each<'isConstant', Unary<Exclude<TypeName, Vector | Mask>, 'bool'>> {}
 
 export class BuilderBase {
   constructor(/** @internal */ readonly writer: Writer) {}

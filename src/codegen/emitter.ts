@@ -88,6 +88,7 @@ export abstract class Emitter {
   /** The epilogue and the jump. */
   protected abstract tailCall(instruction: number, call: PlacedCall): void;
   protected abstract trap(): void;
+  protected abstract breakpoint(): void;
   protected abstract threadLocals(): ThreadLocalCode;
 
   /** These three keep the condition flags. Slots always take the whole of the value's class. */
@@ -347,6 +348,9 @@ export abstract class Emitter {
       case Pseudo.Unreachable:
       case Pseudo.Trap:
         this.trap();
+        break;
+      case Pseudo.DebugTrap:
+        this.breakpoint();
         break;
       case Pseudo.ThreadPointer:
         this.threadLocals().pointer(this.register(at, 0));

@@ -14,7 +14,7 @@ import type { Clobbers, Register, RegisterClass, RegisterFile } from './register
 export const enum Pseudo {
   /** Defines the parameters, in their registers. */
   Entry,
-  /** Defines its first operand as its second, of another class with the same registers. */
+  /** Defines its first operand as its second, whose class has the same registers. */
   Copy,
   /** The first immediate is an index in `CallPlan.calls`. */
   Call,
@@ -22,6 +22,7 @@ export const enum Pseudo {
   Return,
   Jump,
   Trap,
+  DebugTrap,
   Unreachable,
   /** An early result and the size. The first immediate is the alignment. */
   StackAlloc,

@@ -284,6 +284,14 @@ export abstract class Selector {
       case Op.Trap:
         fn.begin(Pseudo.Trap);
         break;
+      case Op.DebugTrap:
+        fn.begin(Pseudo.DebugTrap);
+        break;
+      case Op.Barrier:
+        break;
+      case Op.Opaque:
+        fn.begin(Pseudo.Copy).def(node).use(this.left(node), Role.Tied);
+        break;
       case Op.Unreachable:
         fn.begin(Pseudo.Unreachable);
         break;

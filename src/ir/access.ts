@@ -13,8 +13,10 @@ export type Update = (typeof UPDATES)[number];
 
 const ALIGN_MASK = 31;
 export const VOLATILE = 32;
-const ORDERING_SHIFT = 6;
-const UPDATE_SHIFT = 9;
+/** Of a copy or a fill: it must not become a call. */
+export const INLINE = 64;
+const ORDERING_SHIFT = 7;
+const UPDATE_SHIFT = 10;
 
 export function plainAccess(align: number, volatile = false): number {
   return log2(align) | (volatile ? VOLATILE : 0);
@@ -25,10 +27,10 @@ export function atomicAccess(align: number, ordering: Ordering, update: Update =
   return log2(align) | orderingBits | (UPDATES.indexOf(update) << UPDATE_SHIFT);
 }
 
-/** The access to a part that starts `offset` bytes in. */
+/** The load or store of a part that starts `offset` bytes in. */
 export function accessAtOffset(access: number, offset: number): number {
-  if (offset === 0) return access;
-  return (access & ~ALIGN_MASK) | Math.min(access & ALIGN_MASK, log2(offset & -offset));
+  const align = offset === 0 ? ALIGN_MASK : log2(offset & -offset);
+  return (access & ~(ALIGN_MASK | INLINE)) | Math.min(access & ALIGN_MASK, align);
 }
 
 export function alignOf(access: number): number {

@@ -1,4 +1,4 @@
-import { atomicAccess, type Ordering, plainAccess, type Update } from './access.js';
+import { atomicAccess, INLINE, type Ordering, plainAccess, type Update } from './access.js';
 import type { Block, Edge, Value } from './body.js';
 import {
   FLOAT_CONDITIONS,
@@ -28,6 +28,11 @@ export interface AccessOptions {
   /** In bytes. A load or store defaults to the size of one lane, a copy or fill to 1. */
   readonly align?: number;
   readonly volatile?: boolean;
+}
+
+export interface CopyOptions extends AccessOptions {
+  /** It never becomes a call, so it can be used within `memcpy` and `memset` themselves. */
+  readonly inline?: boolean;
 }
 
 export interface CallOptions {
@@ -180,16 +185,16 @@ export class InstructionBuilder extends RegularCursor {
     this.emit(Op.Store, Type.Void, this.access(this.typeOf(value), options), address, value);
   }
 
-  memcpy(to: Value, from: Value, size: Value, options?: AccessOptions): void {
-    this.emit(Op.Memcpy, Type.Void, this.access(Type.I8, options), to, from, size);
+  memcpy(to: Value, from: Value, size: Value, options?: CopyOptions): void {
+    this.emit(Op.Memcpy, Type.Void, this.blockAccess(options), to, from, size);
   }
 
   memmove(to: Value, from: Value, size: Value, options?: AccessOptions): void {
     this.emit(Op.Memmove, Type.Void, this.access(Type.I8, options), to, from, size);
   }
 
-  memset(to: Value, byte: Value, size: Value, options?: AccessOptions): void {
-    this.emit(Op.Memset, Type.Void, this.access(Type.I8, options), to, byte, size);
+  memset(to: Value, byte: Value, size: Value, options?: CopyOptions): void {
+    this.emit(Op.Memset, Type.Void, this.blockAccess(options), to, byte, size);
   }
 
   atomicLoad(ordering: Ordering, type: Type, address: Value): Value {
@@ -296,6 +301,14 @@ export class InstructionBuilder extends RegularCursor {
     this.emit(Op.VaCopy, Type.Void, 0, to, from);
   }
 
+  barrier(): void {
+    this.emit(Op.Barrier, Type.Void, 0);
+  }
+
+  debugTrap(): void {
+    this.emit(Op.DebugTrap, Type.Void, 0);
+  }
+
   // Terminators
 
   jump(block: Block, args?: readonly Value[]): void {
@@ -358,6 +371,10 @@ export class InstructionBuilder extends RegularCursor {
       options?.align ?? this.body.module.sizeOf(laneType(type)),
       options?.volatile,
     );
+  }
+
+  private blockAccess(options?: CopyOptions): number {
+    return this.access(Type.I8, options) | (options?.inline ? INLINE : 0);
   }
 
   private atomic(type: Type, ordering: Ordering, update?: Update): number {

@@ -31,6 +31,8 @@ export const enum Op {
 
   Call, CallIndirect, VaStart, VaArg, VaCopy, HasFeature,
 
+  Barrier, Opaque, IsConstant, DebugTrap,
+
   Jump, Branch, Switch, Ret, TailCall, TailCallIndirect, Trap, Unreachable,
 
   Const, Param, Result,

@@ -85,7 +85,7 @@ const widen = rows('unary', widened);
 const narrow = rows('binary', narrowed);
 const pairwise = rows('binary', widened);
 const quadwise = rows('binary', (type) => widened(widened(type)));
-const maskTest = rows('unary', () => Type.Bool);
+const test = rows('unary', () => Type.Bool);
 const maskBits = rows('unary', (mask) => (laneCount(mask) > 32 ? Type.I64 : Type.I32));
 const reduce = rows('unary', laneType);
 
@@ -99,6 +99,7 @@ const VECTORS = INT_LANES | FLOAT_LANES;
 const BITS = INTEGERS | Kind.Bool | Kind.Mask;
 const ATOMIC = INT | Kind.Pointer;
 const STORABLE = INTEGERS | FLOATS | Kind.Pointer;
+const SCALARS = Kind.Bool | INT | Kind.Float | Kind.Pointer;
 const ANY = STORABLE | Kind.Bool | Kind.Mask;
 
 const SWAPS = Trait.Commutative;
@@ -214,8 +215,8 @@ export const OPERATIONS = {
   sdot_quads: quadwise(Op.SdotQuads, INT_LANES, 'Sums each four signed byte products.', SWAPS),
   udot_quads: quadwise(Op.UdotQuads, INT_LANES, 'Sums each four unsigned byte products.', SWAPS),
   usdot_quads: quadwise(Op.UsdotQuads, INT_LANES, 'Likewise, of unsigned a and signed b.'),
-  any: maskTest(Op.Any, Kind.Mask, 'Whether any lane is on.'),
-  all: maskTest(Op.All, Kind.Mask, 'Whether every lane is on.'),
+  any: test(Op.Any, Kind.Mask, 'Whether any lane is on.'),
+  all: test(Op.All, Kind.Mask, 'Whether every lane is on.'),
   mask_bits: maskBits(Op.MaskBits, Kind.Mask, 'Lane k as bit k of an i32 (i64 for 64 lanes).'),
   reduce_add: reduce(Op.ReduceAdd, INT_LANES, 'Folds the lanes with `add`.'),
   reduce_and: reduce(Op.ReduceAnd, INT_LANES, 'Folds the lanes with `and`.'),
@@ -270,6 +271,13 @@ export const OPERATIONS = {
     'Takes the next extra argument, or copies an aggregate one.', ACTS),
   va_copy: special(Op.VaCopy, NONE, 'Copies a `va_list`.', ACTS),
   has_feature: special(Op.HasFeature, NONE, 'Whether the running CPU has all of the features.'),
+
+  // The optimiser and the debugger
+  barrier: special(Op.Barrier, NONE, 'Nothing, but no access moves across it.', ACTS),
+  opaque: unary(Op.Opaque, STORABLE,
+    'The operand, of which the optimiser then knows nothing. It is a `barrier` too.', ACTS),
+  is_constant: test(Op.IsConstant, SCALARS, 'Whether the operand is, or has become, a literal.'),
+  debug_trap: special(Op.DebugTrap, NONE, 'A breakpoint, from which a debugger can go on.', ACTS),
 
   // Terminators
   jump: special(Op.Jump, NONE, 'Goes to a block.', ENDS),

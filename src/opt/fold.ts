@@ -61,6 +61,7 @@ export function fold(body: Body, node: Value, valueFor = AS_IT_IS): Value {
     if (body.op(valueFor(body.operand(node, index))) !== Op.Const) return NO_VALUE;
   }
   const op = body.op(node);
+  if (op === Op.IsConstant) return body.constant(Type.Bool, 1, 0);
   if (op === Op.HasFeature) {
     const isTrue = isKnownTrue(body, node);
     return isTrue || !testedFeatures(body, node)

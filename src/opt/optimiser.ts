@@ -6,6 +6,7 @@ import type { Module } from '../ir/module.js';
 import { verifyAfter } from '../ir/verifier.js';
 import { lazy } from '../support/lazy.js';
 import type { Scratch } from '../support/scratch.js';
+import { answerConstantTests } from './constant-tests.js';
 import { Budget } from './inline/budget.js';
 import { type Callees, Inliner } from './inline/inliner.js';
 import { adviceAgainst, insists } from './inline/policy.js';
@@ -61,9 +62,11 @@ export class Optimiser implements Callees {
     const { body, inliner } =
       this.optimised.get(item) ?? this.optimiseAfterCallees(item, isShared ? undefined : scratch);
     reportRefused(body, inliner, this.options);
-    if (isShared) return body.clone(this.module, body.item, scratch);
-    this.optimised.delete(item);
-    return body;
+    if (!isShared) this.optimised.delete(item);
+    const own = isShared ? body.clone(this.module, body.item, scratch) : body;
+    // At any level, since what an answer rules out may call a function that does not exist.
+    if (answerConstantTests(own)) tidy(tidy(new ControlFlow(own)), this.options.check);
+    return own;
   }
 
   isUnfinished(item: FunctionItem): boolean {

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
@@ -68,12 +68,12 @@ const GUARDED = `
   }`;
 
 /** Links with a note that asks for guarded pages, whatever the object says, and runs. */
-function runGuarded(target) {
+function runGuarded(target, text = GUARDED) {
   return inScratch(async (directory) => {
     const [object, start, program] = ['main.o', 'start.s', 'program'].map((name) =>
       join(directory, name),
     );
-    writeFileSync(object, writeObject(compile(parse(GUARDED, resolveTarget(target)))));
+    writeFileSync(object, writeObject(compile(parse(text, resolveTarget(target)))));
     writeFileSync(start, '.globl _start\n_start: bl main\nmov x8, 93\nsvc 0\n');
     const flags = ['-nostdlib', '-static', '-Wl,-z,force-bti'];
     await run(['aarch64-linux-gnu-gcc', ...flags, start, object, '-o', program]);
@@ -89,6 +89,21 @@ it('runs on guarded pages with bti, and not without', async () => {
   expect(guarded.end).toBe(43);
   expect(guarded.notes).toMatch(/aarch64 feature: BTI, PAC/);
   expect(await runGuarded(LINUX)).toEqual({ end: 'SIGILL', notes: '' });
+});
+
+it('puts the landing pad before the nops of a patchable function', async () => {
+  const patchable = readFileSync(new URL('../codegen/cases/patchable-bti.ir', import.meta.url));
+  const main = `
+    sig Get = () -> i32
+    export mut data @pointer visibility(hidden) = { ptr @f }
+    export func @main() -> i32 {
+    entry:
+      %at = addr @pointer
+      %f = load ptr %at
+      %r = call_indirect Get %f()
+      ret %r
+    }`;
+  expect((await runGuarded(EXTENDED, patchable + main)).end).toBe(7);
 });
 
 it('signs each return address that it saves', async () => {

@@ -34,7 +34,8 @@ describe.skipIf(!hasRustc)('rustc 1.95, where installed', () => {
   test('has the same features', () => {
     const [own] = rustc('--print=target-features').split('Code-generation features');
     const names = (own.match(/(?<=^ {4})\S+/gm) ?? []).filter((name) => name !== 'crt-static');
-    expect(Object.keys(TABLE.implies).sort()).toEqual(names.sort());
+    // rustc passes the switches on to LLVM, and does not list them.
+    expect(Object.keys(TABLE.implies).sort()).toEqual([...names, ...TABLE.switches].sort());
   });
 
   test('gives each CPU the same features', () => {

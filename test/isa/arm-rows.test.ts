@@ -126,7 +126,7 @@ function mannersOf(set: arm.InstructionSet, form: arm.Row): Manner[] {
   const encodings = form.encodings(set);
   const setsFlags = encodings.some((each) => each.setFlagsBit || each.setsFlagsOutsideIt);
   const isConditional =
-    !/^(cb|udf)/.test(form.signature) &&
+    !/^(cb|udf|bkpt)/.test(form.signature) &&
     (set === 't32' || encodings.some(({ conditionAt }) => conditionAt >= 0));
   return [
     {},

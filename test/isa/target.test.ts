@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { FeatureSet } from '../../isa/features.js';
 import { resolveTarget, TargetError, type TargetOptions } from '../../isa/index.js';
-import { TRIPLES } from '../../isa/triples.js';
+import { FEATURE_TABLES, TRIPLES } from '../../isa/triples.js';
 
 const LINUX = 'x86_64-linux-gnu';
 const featuresOf = (features: TargetOptions['features'], cpu?: string) =>
@@ -23,6 +24,18 @@ describe('triples', () => {
     ['thumbv7em-unknown-none-eabi', 'thumbv7em-none-eabi', 'none', 4, 'aapcs'],
     ['riscv64gc-unknown-linux-gnu', 'riscv64-linux-gnu', 'linux', 8, 'lp64d'],
     ['riscv32imac-unknown-none-elf', 'riscv32-none-elf', 'none', 4, 'ilp32'],
+    ['x86_64-unknown-linux5.10.0-gnu', LINUX, 'linux', 8, 'sysv64'],
+    ['x86_64-unknown-linux4.19.0-gnu2.28.0', LINUX, 'linux', 8, 'sysv64'],
+    ['x86_64-alpine-linux-musl', LINUX, 'linux', 8, 'sysv64'],
+    ['x86_64-redhat-linux', LINUX, 'linux', 8, 'sysv64'],
+    ['x86_64-w64-mingw32', 'x86_64-windows-gnu', 'windows', 8, 'win64'],
+    ['x86_64-unknown-windows10.0.19041-gnu', 'x86_64-windows-gnu', 'windows', 8, 'win64'],
+    ['x86_64-pc-win32', 'x86_64-windows-msvc', 'windows', 8, 'win64'],
+    ['aarch64-apple-macosx13.0.0-unknown', 'aarch64-apple-darwin', 'darwin', 8, 'darwinpcs'],
+    ['armv7a-unknown-linux5.10.0-gnueabihf', 'armv7-linux-gnueabihf', 'linux', 4, 'aapcs-vfp'],
+    ['arm-none-linux-gnueabihf', 'armv7-linux-gnueabihf', 'linux', 4, 'aapcs-vfp'],
+    ['thumbv7em-unknown-unknown-eabihf', 'thumbv7em-none-eabihf', 'none', 4, 'aapcs-vfp'],
+    ['riscv32-unknown-unknown-unknown', 'riscv32-none-elf', 'none', 4, 'ilp32'],
     ['riscv32-unknown-elf', 'riscv32-none-elf', 'none', 4, 'ilp32'],
   ])('%s is %s', (spelling, triple, system, pointerBytes, abi) => {
     expect(resolveTarget({ triple: spelling })).toMatchObject({
@@ -33,6 +46,22 @@ describe('triples', () => {
     });
   });
 
+  test.each([
+    'x86_64-unknown-linux-gnux32',
+    'aarch64-unknown-linux-android21',
+    'aarch64-linux-gnu_ilp32',
+    'aarch64_be-linux-gnu',
+    'aarch64-unknown-freebsd',
+    'arm64-apple-ios17.0',
+    'x86_64-pc-windows-msvc-elf',
+    'x86_64-linux-windows',
+    'armv6-linux-gnueabihf',
+    'riscv32imc-unknown-none-elf',
+    'riscv64',
+  ])('%s, whose code or ABI would differ, is refused', (triple) => {
+    expect(() => resolveTarget({ triple })).toThrow(TargetError);
+  });
+
   test('a triple that adds features to its baseline keeps its other ABIs', () => {
     const target = resolveTarget({ triple: 'riscv64-linux-gnu', abi: 'lp64' });
     expect(target.abi).toBe('lp64');
@@ -41,6 +70,24 @@ describe('triples', () => {
 });
 
 describe('features', () => {
+  test.each(['thumb2', 'dsp', 'v5te', 'v6', 'v6k', 'v6t2', 'v7'])('ARM cannot lose %s', (name) => {
+    const triple = 'thumbv7-none-eabi';
+    expect(() => resolveTarget({ triple, features: `-${name}` })).toThrow(/cannot be removed/);
+    expect(resolveTarget({ triple, features: `-${name},+${name}` }).features.has(name)).toBe(true);
+  });
+
+  test('an M-profile triple cannot lose mclass', () => {
+    const options = { triple: 'thumbv7em-none-eabi', features: '-mclass' };
+    expect(() => resolveTarget(options)).toThrow(/cannot be removed/);
+  });
+
+  test.each(Object.values(FEATURE_TABLES))('of $architecture go, in every spelling', (table) => {
+    const all = FeatureSet.of(table, Object.keys(table.implies));
+    for (const name of [...all.names, ...Object.keys(table.aliases ?? {})]) {
+      expect(all.without(name).has(name), name).toBe(false);
+    }
+  });
+
   test('bring in what they imply, and take away what implies them', () => {
     expect(featuresOf('+avx2').hasAll(['avx', 'sse4.1', 'ssse3'])).toBe(true);
     const lowered = featuresOf('-avx', 'x86-64-v3');

@@ -54,14 +54,15 @@ const BY_NAME: Partial<Record<OperationName, Generator>> = {
   ptradd: memory.ptraddCases,
   load: memory.loadCases,
   store: memory.storeCases,
-  memcpy: () => memory.blockCases('memcpy'),
+  memcpy: () => [false, true].flatMap((inline) => memory.blockCases('memcpy', inline)),
   memmove: () => memory.blockCases('memmove'),
-  memset: () => memory.blockCases('memset'),
+  memset: () => [false, true].flatMap((inline) => memory.blockCases('memset', inline)),
   atomic_load: memory.atomicLoadCases,
   atomic_store: memory.atomicStoreCases,
   atomic_rmw: memory.atomicUpdateCases,
   cmpxchg: memory.exchangeCases,
   fence: memory.fenceCases,
+  barrier: memory.barrierCases,
 };
 
 export const OPERATION_NAMES = Object.keys(OPERATIONS) as OperationName[];

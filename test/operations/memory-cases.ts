@@ -175,7 +175,7 @@ const BLOCK_PLACES = {
   ],
 };
 
-export function blockCases(name: keyof typeof BLOCK_PLACES): Case[] {
+export function blockCases(name: keyof typeof BLOCK_PLACES, inline = false): Case[] {
   const bytes: Source[] = name === 'memset' ? ['cut', 0n, 0x9cn] : [0n];
   const sizes: Source[] = ['register', ...SIZES.map(BigInt)];
   return BLOCK_PLACES[name].flatMap(([to, from, align]) =>
@@ -184,7 +184,7 @@ export function blockCases(name: keyof typeof BLOCK_PLACES): Case[] {
         const operands = [operand(Type.I64, size), operand(Type.I8, byte)];
         const lengths = size === 'register' ? [SIZES.map(BigInt)] : [];
         return {
-          title: titleOf(operands, `to ${to} from ${from}`),
+          title: titleOf(operands, `to ${to} from ${from}${inline ? ' inline' : ''}`),
           operands,
           rows: () => product([...lengths, [0x41n, 0xf3n]]),
           scratchBytes: 640,
@@ -192,7 +192,7 @@ export function blockCases(name: keyof typeof BLOCK_PLACES): Case[] {
             const source = name === 'memset' ? fill : b.offset(scratch, from);
             const { isize } = b.module;
             const count = typeof size === 'bigint' ? b.int(isize, size) : toIsize(b, length);
-            b[name](b.offset(scratch, to), source, count, { align });
+            b[name](b.offset(scratch, to), source, count, { align, inline });
             return [];
           },
         };
@@ -270,6 +270,18 @@ export function exchangeCases(): Case[] {
     ),
     ...atomicCases(ordering, [0n, 'register'], (b, at, [x, y]) => b.cmpxchg(ordering, at, x, y)),
   ]);
+}
+
+export function barrierCases(): Case[] {
+  return atomicCases(
+    '',
+    [],
+    (b, address) => {
+      b.barrier();
+      return b.load(Type.I32, address);
+    },
+    [Type.I32],
+  );
 }
 
 export function fenceCases(): Case[] {

@@ -119,6 +119,7 @@ function deadEnd(code: Code, label: string): void {
     unit.declare(`func ${unit.name('stop')}(%why: i32) noreturn cold {\nentry:\n  trap\n}`);
     code.emit(`call ${unit.name('stop')}(${code.hash})`);
   }
+  if (random.oneIn(4)) code.emit('debug_trap');
   code.emit(random.pick(['trap', 'unreachable']));
 }
 

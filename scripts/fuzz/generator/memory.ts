@@ -150,7 +150,8 @@ export function bulk(code: Code): void {
   const isDisjoint = from.pointer === code.regions[0].pointer && !from.isWritable;
   const op = random.oneIn(3) ? 'memset' : isDisjoint ? 'memcpy' : 'memmove';
   const source = op === 'memset' ? operand(code, Type.I8).text : address(code, from, most, align);
-  code.emit(`${op} ${address(code, to, most, align)}, ${source}, ${size} align(${align})`);
+  const name = op !== 'memmove' && random.oneIn(3) ? `${op} inline` : op;
+  code.emit(`${name} ${address(code, to, most, align)}, ${source}, ${size} align(${align})`);
   code.charge(4);
 }
 
@@ -183,7 +184,7 @@ export function atomic(code: Code): void {
       if (random.oneIn(2))
         code.add(code.define(`icmp eq ${name} ${old.text}, ${expected}`), Type.Bool);
     },
-    () => code.emit(`fence ${random.pick(ORDERINGS.slice(1))}`),
+    () => code.emit(random.oneIn(3) ? 'barrier' : `fence ${random.pick(ORDERINGS.slice(1))}`),
   ];
   random.pick(kinds)();
   code.charge(4);

@@ -82,7 +82,7 @@ class Step {
 // biome-ignore format: a list
 export const KEEPS_BITS: ReadonlySet<OperationName> = new Set<OperationName>([
   'fneg', 'fabs', 'copysign', 'select', 'bitcast', 'sitofp', 'uitofp', 'splat', 'extract_lane',
-  'insert_lane', 'shuffle', 'lower_half', 'upper_half', 'concat',
+  'insert_lane', 'shuffle', 'lower_half', 'upper_half', 'concat', 'opaque',
 ]);
 
 type Writer = (step: Step) => string;
@@ -196,6 +196,11 @@ const WRITERS: Readonly<Partial<Record<OperationName, Writer>>> = {
         ? String(base + code.random.below(mask))
         : code.define(`add isize ${small(code, mask)}, ${base}`);
     return step.with(bound(7), bound(31));
+  },
+  /** Either answer is right, so only that there is just one may show. */
+  is_constant(step) {
+    const answer = step.code.define(step.with(step.any()));
+    return `xor bool ${answer}, ${step.code.define(`select bool ${answer}, false, true`)}`;
   },
   ptradd: (step) => `ptradd ${step.first()}, ${small(step.code, 255)}`,
   /** At native width the order is unspecified, so the lanes are made to add up exactly. */

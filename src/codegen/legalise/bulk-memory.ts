@@ -1,5 +1,5 @@
 /** `memcpy`, `memmove` and `memset`: a few loads and stores if the size is small, else a call. */
-import { accessAtOffset, alignOf, isVolatile } from '../../ir/access.js';
+import { accessAtOffset, alignOf, INLINE, isVolatile } from '../../ir/access.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import { constantBits, isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
@@ -22,7 +22,8 @@ interface Piece {
 /** The widest type that moves at most `bytes` bytes at once. */
 function widestType(b: Expander, bytes: number): Type {
   const size = 1 << log2(bytes);
-  if (size >= VECTOR_BYTES && b.legality.vectorBits > 0) return vectorOf(Type.I8, size);
+  const usesVectors = b.legality.vectorBits > 0 && !b.body.item.attributes.noImplicitFloat;
+  if (size >= VECTOR_BYTES && usesVectors) return vectorOf(Type.I8, size);
   return integerOfBits(Math.min(8 * size, b.wordBits));
 }
 
@@ -55,9 +56,45 @@ function storePiece(b: Expander, { aux, x }: Node, { offset }: Piece, value: Val
   b.emit(Op.Store, Type.Void, accessAtOffset(aux, offset), b.offset(x, offset), value);
 }
 
+/** The node again for `size` bytes from `offset`, which is a multiple of `step`. */
+function part(b: Expander, node: Node, offset: Value, step: number, size: number): void {
+  const { op, aux, x, y } = node;
+  const source = op === Op.Memset ? y : b.ptradd(y, offset);
+  const access = accessAtOffset(aux, step) | INLINE;
+  b.emit(op, Type.Void, access, b.ptradd(x, offset), source, b.int(b.word, size));
+}
+
+function repeatParts(b: Expander, node: Node, step: number, end: Value): void {
+  b.repeat(b.int(b.word, 0), (offset) => {
+    part(b, node, offset, step, step);
+    const next = b.add(offset, b.like(offset, step));
+    return { next, again: b.icmp('ult', next, end) };
+  });
+}
+
+/** For a copy or fill that may call nothing. */
+function inLoop(b: Expander, node: Node): Value {
+  const { op, aux, x, y, z } = node;
+  if (isInt32(b.body, z) && b.body.low(z) > 0) {
+    const size = b.body.low(z);
+    const allowed = Math.min(size, Math.max(alignOf(aux), b.legality.misalignedBytes));
+    const step = b.body.module.sizeOf(widestType(b, Math.min(allowed, VECTOR_BYTES)));
+    const end = b.like(z, size - (size % step));
+    repeatParts(b, node, step, end);
+    if (size % step > 0) part(b, node, end, step, size % step);
+    return NO_VALUE;
+  }
+  // The loop runs at least once, so an empty range trades places with a spare byte.
+  const isEmpty = b.icmp('eq', z, b.like(z, 0));
+  const guarded = (pointer: Value): Value => b.select(isEmpty, b.scratch(1), pointer);
+  repeatParts(b, { ...node, x: guarded(x), y: op === Op.Memset ? y : guarded(y) }, 1, z);
+  return NO_VALUE;
+}
+
 function copy(b: Expander, node: Node): Value {
   const { op, aux, x, y, z } = node;
   const pieces = cover(b, node);
+  if (!pieces && aux & INLINE) return inLoop(b, node);
   if (!pieces) return callHelper(b, opName(op), Type.Void, [x, y, z]);
   const load = ({ type, offset }: Piece): Value =>
     b.emit(Op.Load, type, accessAtOffset(aux, offset), b.offset(y, offset));
@@ -84,8 +121,9 @@ function repeatByte(b: Expander, byte: Value, type: Type): Value {
 }
 
 function fill(b: Expander, node: Node): Value {
-  const { x, y, z } = node;
+  const { aux, x, y, z } = node;
   const pieces = cover(b, node);
+  if (!pieces && aux & INLINE) return inLoop(b, node);
   if (!pieces) return callHelper(b, 'memset', Type.Void, [x, b.zext(y, Type.I32), z]);
   const fillers: Value[] = [];
   for (const piece of pieces) {

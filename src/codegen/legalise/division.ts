@@ -82,6 +82,8 @@ export function divideByLiteral(b: Expander, { op, type, x, y }: Node): Value | 
   if (!isDivision(op)) return undefined;
   const unsigned = uniformBits(b.body, y);
   const bits = laneBits(type);
+  // A back end declines every literal, and a machine that divides has no helper to fall back on.
+  if (unsigned === 0n && b.has(op, type)) return b.apply(op, x, b.opaque(y));
   // A small scalar comes back once it is promoted.
   if (!unsigned || (!isVector(type) && bits < 32)) return undefined;
   const isSigned = op === Op.Sdiv || op === Op.Srem;

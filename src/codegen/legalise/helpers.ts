@@ -62,9 +62,10 @@ const COMPARISONS: Partial<Record<FloatCondition, readonly [string, IntCondition
   [FloatCondition.Ord]: ['unord', IntCondition.Eq],
 };
 
-/** libgcc handles integers of up to two registers. */
+/** libgcc handles integers of up to two registers. Microsoft's libraries have no such helpers. */
 export function lacksHelper(b: Expander, type: Type): boolean {
-  return !isVector(type) && bitWidth(type) > 2 * b.wordBits;
+  const registers = b.body.module.target.triple.endsWith('-msvc') ? 1 : 2;
+  return !isVector(type) && bitWidth(type) > registers * b.wordBits;
 }
 
 /** Call lowering remembers where a signature's values go, so each is made once. */

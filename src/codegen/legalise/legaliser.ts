@@ -3,7 +3,7 @@
  *
  * Needs: calls and switches lowered.
  * Leaves: in the reachable blocks, only legal types and supported instructions, some of them
- * unused. It adds blocks only for an `atomic_rmw` that must become a `cmpxchg` loop.
+ * unused. It adds blocks only for the loops that `repeat` makes.
  *
  * The legaliser is a builder that legalises whatever is emitted through it, so a rule may use any
  * operation at any type, provided that it moves towards the core in `legality.ts`.
@@ -29,16 +29,19 @@ const enum Check {
   Conversion,
   /** Like `Ask`, unless it is misaligned. */
   Access,
+  /** Every back end takes it for one register at a time. */
+  Opaque,
 }
 
 const CHECKS = new Uint8Array(OP_LIMIT);
 for (const op of [Op.Sext, Op.Zext, Op.Trunc, Op.Bitcast]) CHECKS[op] = Check.Conversion;
 for (const op of [Op.Load, Op.Store]) CHECKS[op] = Check.Access;
+CHECKS[Op.Opaque] = Check.Opaque;
 // biome-ignore format: a list
 for (const op of [
   Op.Addr, Op.StackSlot, Op.StackAlloc, Op.StackSave, Op.StackRestore, Op.Jump, Op.Branch, Op.Ret,
   Op.Trap, Op.Unreachable, Op.Result, Op.IncomingAddress, Op.OutgoingAddress, Op.PlacedCall,
-  Op.LoadInterleaved, Op.StoreInterleaved,
+  Op.LoadInterleaved, Op.StoreInterleaved, Op.Barrier, Op.DebugTrap,
   Op.PlacedTailCall, Op.JumpTable, Op.Machine, Op.ThreadPointer, Op.FixedThreadOffset,
   Op.LoadedThreadOffset,
 ]) CHECKS[op] = Check.Structural;
@@ -108,6 +111,7 @@ class Legaliser extends Expander {
     if (!this.hasLegalTypes(node)) return false;
     switch (CHECKS[body.op(node)]) {
       case Check.Structural:
+      case Check.Opaque:
         return true;
       case Check.Conversion:
         if (body.type(node) === body.type(body.operand(node, 0))) return false;
@@ -138,6 +142,10 @@ class Legaliser extends Expander {
   }
 
   private expand(node: Value): Value {
+    if (CHECKS[this.body.op(node)] === Check.Opaque) {
+      const parts = this.partsOfAll([this.body.operand(node, 0)]);
+      return this.assemble(this.body.type(node), () => this.opaque(parts.shift() as Value));
+    }
     if (++this.depth > MAX_DEPTH) throw this.stuck(node);
     const result = this.legality.expand(this, node) ?? rewrite(this, this.read(node));
     if (result === undefined) throw this.stuck(node);

@@ -139,7 +139,8 @@ export class Interpreter {
         this.returnFrom(body.item, operands);
         break;
       case Op.Trap:
-        this.stop('trap', 'the program ran a `trap`; see what led to it');
+      case Op.DebugTrap:
+        this.stop('trap', `the program ran a \`${opName(op)}\`; see what led to it`);
         break;
       case Op.Unreachable:
         throw new UndefinedBehaviour('control reached `unreachable`; use `trap` if it can');

@@ -110,6 +110,9 @@ export const MEMORY_RULES: Readonly<Partial<Record<Op, Rule<bigint> | Rule<void>
   [Op.Cmpxchg]: exchange,
   // There is one thread.
   [Op.Fence]: () => {},
+  [Op.Barrier]: () => {},
+  [Op.Opaque]: (_frame, _node, value) => value,
+  [Op.IsConstant]: ({ body }, node) => BigInt(body.op(body.operand(node, 0)) === Op.Const),
   [Op.StackSlot]: ({ slots, body }, node) => slots[body.aux(node)],
   [Op.StackAlloc]: (frame, node, size) => frame.allocate(Number(size), frame.body.aux(node)),
   [Op.StackSave]: ({ memory }) => BigInt(memory.stack.top),

@@ -1,4 +1,4 @@
-import { alignOf, isVolatile, orderingOf, updateOf } from '../access.js';
+import { alignOf, INLINE, isVolatile, orderingOf, updateOf } from '../access.js';
 import { type Block, type Body, ENTRY, type Value } from '../body.js';
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../conditions.js';
 import { constantBits } from '../constants.js';
@@ -183,7 +183,7 @@ export class BodyPrinter {
       case Op.Memcpy:
       case Op.Memmove:
       case Op.Memset:
-        return all + this.access(aux, Type.I8);
+        return (aux & INLINE ? 'inline ' : '') + all + this.access(aux, Type.I8);
       case Op.AtomicLoad:
       case Op.Cmpxchg:
         return `${orderingOf(aux)} ${own} ${all}`;

@@ -5,7 +5,7 @@ import type { FunctionBuilder } from '../builder.js';
 import { cType } from '../c-types.js';
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../conditions.js';
 import { counted } from '../fault-list.js';
-import type { AccessOptions, CallOptions } from '../instruction-builder.js';
+import type { AccessOptions, CallOptions, CopyOptions } from '../instruction-builder.js';
 import { type FunctionItem, type Parameter, type Signature, valueTypeOf } from '../items.js';
 import type { Op } from '../op.js';
 import { OPERATIONS, type Operation, type OperationName } from '../operations.js';
@@ -150,13 +150,17 @@ function indirectCall(
   return [signature, reader.operand(Type.Ptr), ...callArguments(reader, signature), options];
 }
 
-function blockOperands(reader: FunctionReader, second: Type): [Value, Value, Value, AccessOptions] {
+function blockOperands(
+  reader: FunctionReader,
+  second: Type,
+  inline = false,
+): [Value, Value, Value, CopyOptions] {
   const { isize } = reader.outer.module;
   return [
     reader.operand(Type.Ptr),
     reader.nextOperand(second),
     reader.nextOperand(isize),
-    access(reader),
+    { ...access(reader), inline },
   ];
 }
 
@@ -290,9 +294,11 @@ const SYNTAX: Readonly<Record<SpecialName, Syntax>> = {
       reader.nextOperand(Type.Ptr),
       access(reader),
     ),
-  memcpy: (reader, builder) => builder.memcpy(...blockOperands(reader, Type.Ptr)),
+  memcpy: (reader, builder) =>
+    builder.memcpy(...blockOperands(reader, Type.Ptr, reader.lexer.accept('inline'))),
   memmove: (reader, builder) => builder.memmove(...blockOperands(reader, Type.Ptr)),
-  memset: (reader, builder) => builder.memset(...blockOperands(reader, Type.I8)),
+  memset: (reader, builder) =>
+    builder.memset(...blockOperands(reader, Type.I8, reader.lexer.accept('inline'))),
   atomic_load: (reader, builder, op) =>
     builder.atomicLoad(ordering(reader), operandType(reader, op), reader.operand(Type.Ptr)),
   atomic_store: (reader, builder, op) =>
@@ -334,6 +340,9 @@ const SYNTAX: Readonly<Record<SpecialName, Syntax>> = {
     while (lexer.accept(',')) entries.push(readFeatureEntry(outer, checkFeatureNames));
     return builder.hasFeature(...entries);
   },
+
+  barrier: (_, builder) => builder.barrier(),
+  debug_trap: (_, builder) => builder.debugTrap(),
 
   jump: (reader, builder, op) => {
     builder.emit(op, Type.Void, reader.addEdges([reader.edge()]));

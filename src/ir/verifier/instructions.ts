@@ -383,6 +383,8 @@ export function checkInstruction(body: Body, node: Value): void {
       checkCount(body, node, body.item.signature.results.length);
       checkOperandsAgainst(body, node, 0, body.item.signature.results);
       break;
+    case Op.Barrier:
+    case Op.DebugTrap:
     case Op.Jump:
     case Op.Trap:
     case Op.Unreachable:

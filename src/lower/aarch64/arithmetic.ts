@@ -187,7 +187,8 @@ export const ARITHMETIC_RULES: Rules = {
     },
   },
   [Op.Popcnt]: {
-    when: (body, node, cpu) => cpu.neon && isFullWidth(body, node),
+    when: (body, node, cpu) =>
+      cpu.neon && isFullWidth(body, node) && !body.item.attributes.noImplicitFloat,
     select: selectPopcnt,
   },
   [Op.Bswap]: {

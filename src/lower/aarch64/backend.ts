@@ -77,23 +77,24 @@ function createMachine(features: FeatureSet, isApple: boolean): Machine {
     sve: features.has('sve'),
     sve2: features.has('sve2'),
     i8mm: features.has('i8mm'),
+    strictAlign: features.has('strict-align'),
   };
   return {
     legality: {
       vectorBits: cpu.neon ? 128 : 0,
       nativeBits: cpu.sve ? 'scalable' : 128,
-      misalignedBytes: 16,
+      misalignedBytes: cpu.strictAlign ? 1 : 16,
       holdsFloat: () => cpu.neon,
       supports: (body, node) => rulesFor(body, node, cpu).supports(body, node, cpu),
       expand: expandWide,
     },
-    registers: registerFile(isApple, cpu.sve),
+    registers: registerFile(isApple, features),
     stackAlign: 16,
     canIndex,
-    interleaves: cpu.neon,
+    interleaves: cpu.neon && !cpu.strictAlign,
     offsetReach: (type) => 512 * Math.max(type === Type.Ptr ? 64 : bitWidth(type), 8),
     threadLocals: { hasDescriptors: !isApple },
-    createSelector: (fn) => new RuleSelector(fn, cpu, pairAccesses(fn)),
+    createSelector: (fn) => new RuleSelector(fn, cpu, pairAccesses(fn, cpu)),
     createEmitter: (fn, allocation) => new A64Emitter(fn, allocation, features, isApple),
   };
 }

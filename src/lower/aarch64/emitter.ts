@@ -50,6 +50,9 @@ const [ADR, ADRP] = [row('adr Xd, Rel21'), row('adrp Xd, Page')];
 const [BL, BLR, BR] = [row('bl Rel26'), row('blr Xn'), row('br Xn')];
 const LOAD_ENTRY = row('ldrsw Xt, [Xn|SP, Xm, lsl #2]');
 
+/** The immediate of a `brk` that gdb and lldb step over. */
+const DEBUGGER_BREAK = 0xf000;
+
 const places = [0, 0, 0, 0];
 
 export class A64Emitter extends Emitter {
@@ -103,6 +106,10 @@ export class A64Emitter extends Emitter {
 
   protected trap(): void {
     this.asm.emitOrdered(row('brk #Imm16'), 1);
+  }
+
+  protected breakpoint(): void {
+    this.asm.emitOrdered(row('brk #Imm16'), DEBUGGER_BREAK);
   }
 
   protected move(value: Value, to: Register, from: Register): void {

@@ -2,6 +2,7 @@ import { encodeBitmask } from '../../../isa/aarch64/immediates.js';
 import { FP, LR, SP, ZR } from '../../../isa/aarch64/registers.js';
 import { row } from '../../../isa/aarch64/rows.js';
 import type { Emitter } from '../../codegen/emitter.js';
+import { PAGE, PROBE_STEP, Probing, probingFor } from '../../codegen/stack-probes.js';
 import { Type } from '../../ir/types.js';
 import { FrameEvent, FrameRegister } from '../../object/unwind/frame-events.js';
 import { alignUp } from '../../support/bits.js';
@@ -12,10 +13,6 @@ import { AND, SUB } from './operands.js';
 import { FIRST_VECTOR, SAVED_GENERAL, SAVED_VECTORS, SCRATCH } from './registers.js';
 import { MAX_GRANULES, ScalableRegion } from './sve/region.js';
 
-/** The stack pointer never skips a page without touching it, so a guard page is always hit. */
-const PAGE = 4096;
-/** A frame up to this size is not probed. The rest of a page is for the next function's saves. */
-const MAX_UNPROBED = PAGE - 512;
 /** Two additions with 12 bits each reach this far. */
 const MAX_TWO_STEPS = 1 << 24;
 
@@ -73,13 +70,13 @@ export class FrameEmitter {
 
   /** What starts the function. `paciasp` serves too, if the prologue is sure to come first. */
   landingPad(): void {
-    const startsSigned = this.isSigned && !this.emitter.frame.wrapping;
+    const { frame, body } = this.emitter;
+    const startsSigned = this.isSigned && !frame.wrapping && !body.item.attributes.patchable?.entry;
     if (this.asm.features.has('bti') && !startsSigned) this.asm.emit(row('bti c'));
   }
 
   prologue(): void {
     const { asm, emitter, pushedBytes } = this;
-    const { frame } = emitter;
     if (this.isSigned) this.toggleSignature('paciasp');
     this.grow(pushedBytes);
     for (const { isVector, first, second, offset } of this.saves) {
@@ -93,19 +90,7 @@ export class FrameEmitter {
       asm.move(FP, SP);
       emitter.noteFrame(FrameEvent.Base, FP, pushedBytes);
     }
-    const isProbed = frame.size + frame.align + MAX_GRANULES * frame.scalableBytes > MAX_UNPROBED;
-    const lowest = isProbed || frame.isRealigned ? SCRATCH : SP;
-    if (lowest === SP) this.grow(frame.size);
-    else asm.addImmediate(SCRATCH, SP, -frame.size);
-    this.scalable.add(lowest, lowest, -frame.scalableBytes);
-    if (frame.isRealigned) this.roundDown(isProbed ? SCRATCH : SP, SCRATCH, frame.align);
-    if (isProbed) {
-      // While the stack pointer moves, the frame is found from where it is going.
-      const depth = pushedBytes + frame.size;
-      if (!this.hasRecord) emitter.noteFrame(FrameEvent.Base, SCRATCH, depth);
-      this.probeDownToScratch();
-      if (!this.hasRecord) emitter.noteFrame(FrameEvent.Base, FrameRegister.Stack, depth);
-    }
+    this.lowerStack();
     this.scalable.saveAll(pushedBytes);
   }
 
@@ -137,8 +122,31 @@ export class FrameEmitter {
     asm.addImmediate(result, SP, frame.outgoingBytes);
     asm.emit(SUB.shifted[0](Type.I64), result, result, size, 0);
     this.roundDown(result, result, Math.max(align, frame.align));
-    asm.addImmediate(SCRATCH, result, -frame.outgoingBytes);
-    this.probeDownToScratch();
+    asm.addImmediate(SCRATCH, result, PROBE_STEP - frame.outgoingBytes);
+    this.probeInLoop();
+  }
+
+  /** Makes all of the frame that lies below the saves. */
+  private lowerStack(): void {
+    const { asm, emitter, pushedBytes } = this;
+    const { frame } = emitter;
+    const rounding = frame.isRealigned ? frame.align : 0;
+    const most = frame.size + rounding + MAX_GRANULES * frame.scalableBytes;
+    const probing = probingFor(this.saves.length > 0 ? most : most + pushedBytes);
+    const loops = probing === Probing.Loop;
+    const lowest = loops || frame.isRealigned ? SCRATCH : SP;
+    if (lowest === SP) this.grow(frame.size);
+    else asm.addImmediate(SCRATCH, SP, -frame.size);
+    this.scalable.add(lowest, lowest, -frame.scalableBytes);
+    if (frame.isRealigned) this.roundDown(loops ? SCRATCH : SP, SCRATCH, frame.align);
+    if (probing === Probing.Once) this.touchStack();
+    if (!loops) return;
+    asm.addImmediate(SCRATCH, SCRATCH, PROBE_STEP);
+    // While the stack pointer moves, the frame is found from where it is going.
+    const depth = pushedBytes + frame.size;
+    if (!this.hasRecord) emitter.noteFrame(FrameEvent.Base, SCRATCH, depth - PROBE_STEP);
+    this.probeInLoop();
+    if (!this.hasRecord) emitter.noteFrame(FrameEvent.Base, FrameRegister.Stack, depth);
   }
 
   /**
@@ -165,14 +173,27 @@ export class FrameEmitter {
     this.asm.emit(AND.immediate(Type.I64), to, from, encodeBitmask(-align, -1));
   }
 
-  private probeDownToScratch(): void {
+  /** Takes the stack pointer to `PROBE_STEP` below the scratch register. */
+  private probeInLoop(): void {
     const { asm } = this;
-    const again = this.emitter.code.mark();
-    asm.access(LOADS[3], ZR, NO_SECOND, SP, -16);
-    asm.addImmediate(SP, SP, -PAGE);
-    asm.emitOrdered(row('subs Xd, Xn|SP, Xm, uxtx #Scale'), ZR, SP, SCRATCH, 0);
+    const { code } = this.emitter;
+    const compare = (): void =>
+      asm.emitOrdered(row('subs Xd, Xn|SP, Xm, uxtx #Scale'), ZR, SP, SCRATCH, 0);
+    const done = code.newLabel();
+    compare();
+    asm.branchIf(Condition.Ls, done);
+    const again = code.mark();
+    asm.addImmediate(SP, SP, -PROBE_STEP);
+    this.touchStack();
+    compare();
     asm.branchIf(Condition.Hi, again);
-    asm.move(SP, SCRATCH);
-    asm.access(LOADS[3], ZR, NO_SECOND, SP, 0);
+    code.bind(done);
+    asm.addImmediate(SP, SCRATCH, -PROBE_STEP);
+    this.touchStack();
+  }
+
+  private touchStack(): void {
+    this.asm.access(LOADS[3], ZR, NO_SECOND, SP, 0);
+    this.emitter.code.endRun();
   }
 }

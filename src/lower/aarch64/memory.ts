@@ -1,3 +1,4 @@
+import { row } from '../../../isa/aarch64/rows.js';
 import { STACK_RULES } from '../../codegen/rules.js';
 import { isVolatile } from '../../ir/access.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
@@ -8,12 +9,13 @@ import { type Access, STORES, storeOf, VECTOR_STORES } from './accesses.js';
 import { access, addressAt, addressOf } from './addresses.js';
 import { family } from './forms.js';
 import { Mode } from './instructions.js';
-import { baseOf, kindOf, offsetOf, SELECTED } from './pairing.js';
+import { baseOf, isUnderAligned, kindOf, offsetOf, SELECTED } from './pairing.js';
 import type { A64Selector, Rules } from './selector.js';
 
 /** Plain loads and stores, and the stack. */
 
 const STORE_LANE = family('st1 {Vt.E}[MemoryLane], [Xn|SP]');
+const [LOAD_BYTES, STORE_BYTES] = ['ld1', 'st1'].map((name) => row(`${name} {Vt.16b}, [Xn|SP]`));
 
 /** The register that a load writes or a store reads. */
 function transferred(s: A64Selector, node: Value): Value {
@@ -32,7 +34,7 @@ function selectPair(s: A64Selector, node: Value, kind: Access): boolean {
   const address = addressAt(s, baseOf(body, node), offsetOf(body, lower));
   const [first, second] = [transferred(s, lower), transferred(s, upper)];
   const isClearing = !kind.isLoad && isZero(body, first) && isZero(body, second);
-  if (isClearing && kind.size === 2) access(s, STORES[3], address, first);
+  if (isClearing && kind.size === 2 && !s.cpu.strictAlign) access(s, STORES[3], address, first);
   else access(s, isClearing && kind.size === 3 ? STORES[3] : kind, address, first, second);
   return true;
 }
@@ -44,7 +46,9 @@ function selectAccess(s: A64Selector, node: Value, kind: Access, value: Value): 
 
 function selectLoad(s: A64Selector, node: Value): void {
   const kind = kindOf(s.body, node);
-  if (!selectPair(s, node, kind)) selectAccess(s, node, kind, node);
+  if (isUnderAligned(s.body, node, s.cpu)) {
+    s.instruction(LOAD_BYTES, Mode.Ordered, node, NO_VALUE, node, s.left(node));
+  } else if (!selectPair(s, node, kind)) selectAccess(s, node, kind, node);
 }
 
 function selectStore(s: A64Selector, node: Value): void {
@@ -52,7 +56,9 @@ function selectStore(s: A64Selector, node: Value): void {
   const kind = kindOf(body, node);
   const value = s.right(node);
   if (selectPair(s, node, kind)) return;
-  if (isZero(body, value)) storeZero(s, node, kind);
+  if (isUnderAligned(body, node, s.cpu)) {
+    s.instruction(STORE_BYTES, Mode.Ordered, NO_VALUE, NO_VALUE, value, s.left(node));
+  } else if (isZero(body, value)) storeZero(s, node, kind);
   else if (s.canFold(value, Op.ExtractLane)) storeLane(s, node, value, kind.size);
   else if (s.canFold(value, Op.Bitcast) && !isVector(s.typeOf(value))) {
     selectAccess(s, node, storeOf(s.typeOf(s.left(value))), s.left(value));

@@ -7,13 +7,14 @@
  */
 import { BOUNDS } from '../../bounds.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
-import { isVolatile } from '../../ir/access.js';
+import { alignOf, isVolatile } from '../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { isNative, Type } from '../../ir/types.js';
 import { type Access, fitsPair, loadOf, storeOf } from './accesses.js';
+import type { Cpu } from './selector.js';
 
 /** For the later access of a pair, the earlier one. Otherwise zero, or `TAKEN`. */
 export type Partners = Int32Array;
@@ -39,10 +40,18 @@ export function offsetOf(body: Body, node: Value): number {
   return baseOf(body, node) === pointer ? 0 : body.low(body.operand(pointer, 1));
 }
 
-function isPairable(body: Body, node: Value): boolean {
+/** Whether a vector is aligned only as its lanes are, where `ldr` and `str` would need more. */
+export function isUnderAligned(body: Body, node: Value, cpu: Cpu): boolean {
+  return cpu.strictAlign && alignOf(body.aux(node)) < 1 << kindOf(body, node).size;
+}
+
+function isPairable(body: Body, node: Value, cpu: Cpu): boolean {
   const op = body.op(node);
   if ((op !== Op.Load && op !== Op.Store) || isVolatile(body.aux(node))) return false;
-  return !isNative(body.type(op === Op.Load ? node : body.operand(node, 1)));
+  return (
+    !isNative(body.type(op === Op.Load ? node : body.operand(node, 1))) &&
+    !isUnderAligned(body, node, cpu)
+  );
 }
 
 function mayConflict(body: Body, a: Value, b: Value): boolean {
@@ -89,14 +98,14 @@ function hoistLoad(body: Body, load: Value, partner: Value): void {
   body.setOperand(load, 0, copy);
 }
 
-export function pairAccesses({ body, flow, scratch }: MachineFunction): Partners {
+export function pairAccesses({ body, flow, scratch }: MachineFunction, cpu: Cpu): Partners {
   const partners = scratch.ints(body.valueCount);
   const recent: Value[] = [];
   for (const block of flow.order) {
     for (let node = body.first(block), next = NO_VALUE; node; node = next) {
       next = body.next(node);
       const op = body.op(node);
-      if (!isPairable(body, node)) {
+      if (!isPairable(body, node, cpu)) {
         if (recent.length > 0 && (body.hasEffect(node) || hasTrait(op, Trait.Reads))) {
           recent.length = 0;
         }

@@ -1,5 +1,6 @@
 import type { AbiRegister } from '../../../abi/types.js';
 import { FP } from '../../../isa/aarch64/registers.js';
+import type { FeatureSet } from '../../../isa/features.js';
 import {
   clobbersOfCall,
   type PhysicalRegister,
@@ -52,15 +53,17 @@ function classIdOf(type: Type): number {
 }
 
 /** Apple's systems keep x18 for themselves, and want x29 to point at a frame record always. */
-export function registerFile(isApple: boolean, hasSve: boolean): RegisterFile {
+export function registerFile(isApple: boolean, features: FeatureSet): RegisterFile {
   const registers = [...bankOf(0, 'x'), ...bankOf(1, 'v'), ...bankOf(2, 'p', 16)];
-  const order = GENERAL_ORDER.filter((each) => !isApple || (each !== PLATFORM && each !== FP));
+  const order = GENERAL_ORDER.filter(
+    (each) => !features.has(`reserve-x${each}`) && (!isApple || (each !== PLATFORM && each !== FP)),
+  );
   const classes: RegisterClass[] = [
     { id: 0, bank: 0, registers: order, bytes: 8 },
     { id: 1, bank: 1, registers: VECTOR_ORDER, bytes: 8 },
     { id: 2, bank: 1, registers: VECTOR_ORDER, bytes: 16 },
   ];
-  if (hasSve) {
+  if (features.has('sve')) {
     classes.push(
       { id: 3, bank: 1, registers: VECTOR_ORDER, bytes: SCALABLE + 16 },
       { id: 4, bank: 2, registers: PREDICATE_ORDER, bytes: SCALABLE + 2 },

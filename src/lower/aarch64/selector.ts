@@ -18,6 +18,7 @@ export interface Cpu {
   readonly sve: boolean;
   readonly sve2: boolean;
   readonly i8mm: boolean;
+  readonly strictAlign: boolean;
 }
 
 export type Rule = shared.Rule<A64Selector, Cpu>;

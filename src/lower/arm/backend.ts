@@ -74,10 +74,11 @@ function expand(b: Rewriter, node: Value, cpu: Cpu): Value | undefined {
 }
 
 function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
+  const isStrict = cpu.features.has('strict-align');
   return {
     legality: {
       vectorBits: cpu.neon ? 128 : 0,
-      misalignedBytes: 16,
+      misalignedBytes: isStrict ? 1 : 16,
       holdsFloat: () => cpu.single,
       supports: (body, node) => RULES.supports(body, node, cpu),
       expand: (b, node) => expand(b, node, cpu),
@@ -85,7 +86,7 @@ function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
     },
     registers: registerFile(cpu, sparesIp),
     stackAlign: 8,
-    interleaves: cpu.neon,
+    interleaves: cpu.neon && !isStrict,
     offsetReach: (type) => offsetReach(cpu, type),
     threadLocals: { pointerHelper: cpu.isMicrocontroller ? '__aeabi_read_tp' : undefined },
     createSelector: (fn) => new RuleSelector(fn, cpu),

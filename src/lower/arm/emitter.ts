@@ -114,6 +114,10 @@ export class ArmEmitter extends Emitter {
     this.asm.emit(UDF, Mode.Opaque | Mode.Leaves, TRAP_CODE);
   }
 
+  protected breakpoint(): void {
+    this.asm.emit(row('bkpt #Imm'), Mode.Opaque, 0);
+  }
+
   protected move(_value: Value, to: Register, from: Register, mode = Mode.Plain): void {
     const { asm } = this;
     if (to < FIRST_S) asm.move(to, from, mode);

@@ -1,6 +1,7 @@
 import { IP, LR, PC, SP } from '../../../isa/arm/registers.js';
 import { row } from '../../../isa/arm/rows.js';
 import type { Emitter } from '../../codegen/emitter.js';
+import { PROBE_STEP, Probing, probingFor } from '../../codegen/stack-probes.js';
 import { Type } from '../../ir/types.js';
 import { FrameEvent, FrameRegister } from '../../object/unwind/frame-events.js';
 import { countBits, log2, lowestBit } from '../../support/bits.js';
@@ -12,16 +13,12 @@ import { Mode, when } from './instructions.js';
 import { ADD, CMP, SUB } from './operands.js';
 import { FIRST_D, range } from './registers.js';
 
-/** The stack pointer never skips a page without touching it, so a guard page is always hit. */
-const PAGE = 4096;
-/** A frame up to this size is not probed. The rest of a page is for the next function's saves. */
-const MAX_UNPROBED = PAGE - 128;
-
 export const BX = row('bx Rm');
 const [VPUSH, VPOP] = [row('vpush {Dd-Last}'), row('vpop {Dd-Last}')];
 const SAVED_GENERAL = [...range(4, 11), LR];
 const SAVED_DOUBLES = range(8, 15);
-const CALLEE_SAVED = 0xff0;
+/** r4 to r11, without r9: a program may have reserved it, and a `pop` would undo its change. */
+const PADDING = 0xdf0;
 
 /**
  * Prologues, epilogues and `stack_alloc`. A frame pointer, where there is one, marks the bottom of
@@ -47,7 +44,7 @@ export class FrameEmitter {
     this.lastDouble = doubles.at(-1) ?? 0;
     this.layOut();
     // Saving the link register makes the return part of the `pop`, and frees it for probing.
-    if (this.saved || frame.hasCalls || this.isProbed) this.saved |= 1 << LR;
+    if (this.saved || frame.hasCalls || this.probing === Probing.Loop) this.saved |= 1 << LR;
     this.layOut();
     this.padWithRegister();
     frame.layOut(this.savedBytes, -frame.size);
@@ -60,8 +57,8 @@ export class FrameEmitter {
     const depth = fn.plan.varargBytes + this.savedBytes + frame.size;
     this.grow(fn.plan.varargBytes);
     this.push();
-    const probes = this.isProbed && this.saved !== 0;
-    if (probes) {
+    const loops = this.probing === Probing.Loop && this.saved !== 0;
+    if (loops) {
       asm.addWord(IP, SP, -frame.size);
       // While the stack pointer moves, the frame is found from where it is going.
       emitter.noteFrame(FrameEvent.Base, IP, depth);
@@ -72,11 +69,13 @@ export class FrameEmitter {
       asm.move(framePointer, SP);
       emitter.noteFrame(FrameEvent.Base, framePointer, depth);
     }
-    if (!frame.isRealigned) return;
-    asm.move(IP, SP);
-    asm.emit(BFC, Mode.Plain, IP, 0, log2(frame.align));
-    if (probes) this.probeDownTo(IP, LR);
-    else asm.move(SP, IP);
+    if (frame.isRealigned) {
+      asm.move(IP, SP);
+      asm.emit(BFC, Mode.Plain, IP, 0, log2(frame.align));
+      if (loops) this.probeDownTo(IP, LR);
+      else asm.move(SP, IP);
+    }
+    if (this.probing === Probing.Once) this.touchStack(IP);
   }
 
   /** Unless it `returns`, it leaves the return address in the link register. */
@@ -164,9 +163,9 @@ export class FrameEmitter {
     return 4 * countBits(this.saved) + this.doubleBytes;
   }
 
-  private get isProbed(): boolean {
-    const { frame } = this.emitter;
-    return frame.size + frame.align > MAX_UNPROBED;
+  private get probing(): Probing {
+    const { frame, fn } = this.emitter;
+    return probingFor(fn.plan.varargBytes + frame.size + frame.align);
   }
 
   private layOut(): void {
@@ -176,7 +175,7 @@ export class FrameEmitter {
   /** Where the frame is nothing but padding, one more saved register is cheaper. */
   private padWithRegister(): void {
     const { frame } = this.emitter;
-    const spare = CALLEE_SAVED & ~this.saved;
+    const spare = PADDING & ~this.saved;
     if (frame.size !== 4 || spare === 0) return;
     const { saved } = this;
     this.saved |= 1 << lowestBit(spare);
@@ -185,16 +184,19 @@ export class FrameEmitter {
     this.layOut();
   }
 
-  /** The stack pointer never goes below `limit`, where an interrupt could harm other memory. */
   private probeDownTo(limit: number, scratch: number): void {
     const { asm } = this;
     const again = asm.here();
     asm.emit(SUB.shifted, Mode.Plain, scratch, SP, limit, 0);
-    asm.emit(CMP.immediate, Mode.Compares, scratch, PAGE);
-    asm.emit(SUB.immediate, when(Condition.Hi), scratch, SP, PAGE);
+    asm.emit(CMP.immediate, Mode.Compares, scratch, PROBE_STEP);
+    asm.emit(SUB.immediate, when(Condition.Hi), scratch, SP, PROBE_STEP);
     asm.move(scratch, limit, when(Condition.Ls));
     asm.move(SP, scratch);
-    asm.emit(loadOf(Type.I32).withOffset, Mode.Opaque, scratch, SP, 0);
+    this.touchStack(scratch);
     asm.branch(Condition.Hi, again);
+  }
+
+  private touchStack(scratch: number): void {
+    this.asm.emit(loadOf(Type.I32).withOffset, Mode.Opaque, scratch, SP, 0);
   }
 }

@@ -83,7 +83,9 @@ export interface ArmRegisters extends RegisterFile {
 export function registerFile(cpu: Cpu, sparesIp: boolean): ArmRegisters {
   const hasUpper = cpu.features.has('d32');
   const registers = physicalRegisters(hasUpper);
-  const general = (cpu.isThumb ? T32_ORDER : A32_ORDER).filter((each) => !sparesIp || each !== IP);
+  const general = (cpu.isThumb ? T32_ORDER : A32_ORDER).filter(
+    (each) => !cpu.features.has(`reserve-r${each}`) && (!sparesIp || each !== IP),
+  );
   const classes: RegisterClass[] = [
     { id: 0, bank: 0, registers: general, bytes: 4 },
     ...floatOrders(hasUpper).map((order, index) => ({

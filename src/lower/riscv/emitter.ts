@@ -132,6 +132,10 @@ export class RiscvEmitter extends Emitter {
     this.asm.encode(UNIMP);
   }
 
+  protected breakpoint(): void {
+    this.asm.encode(row('ebreak'));
+  }
+
   protected move(value: Value, to: Register, from: Register): void {
     const type = this.body.type(value);
     const source = this.numberOf(from);

@@ -5,6 +5,7 @@ import type { Emitter } from '../../codegen/emitter.js';
 import type { Frame, FrameArea } from '../../codegen/frame.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
 import type { Allocation } from '../../codegen/regalloc/allocation.js';
+import { PROBE_STEP, Probing, probingFor } from '../../codegen/stack-probes.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { GRANULE_BITS, Type } from '../../ir/types.js';
 import { FrameEvent, FrameRegister } from '../../object/unwind/frame-events.js';
@@ -25,9 +26,6 @@ import {
 import { fromAbi, SCRATCH, SLOT_ADDRESS } from './registers.js';
 import { LOAD_WHOLE, READ_VECTOR_BYTES, STORE_WHOLE } from './vectors/instructions.js';
 
-/** The stack pointer never skips a page without touching it, so a guard page is always hit. */
-const PAGE = 4096;
-const PROBE_STEP = 2048;
 const GRANULE_BYTES = GRANULE_BITS / 8;
 
 interface Save {
@@ -105,17 +103,23 @@ export class FrameEmitter {
       emitter.noteFrame(FrameEvent.Base, S0, varargBytes);
     }
     const whole = firstStep + secondStep;
-    const isProbed = whole + frame.align > PAGE;
-    if (isProbed) asm.addOffset(SCRATCH, SP, -secondStep);
+    const probing = probingFor(whole + (frame.isRealigned ? frame.align : 0));
+    const loops = probing === Probing.Loop;
+    if (loops) asm.addOffset(SCRATCH, SP, -secondStep);
     else this.grow(secondStep);
-    if (frame.isRealigned) this.roundDown(isProbed ? SCRATCH : SP, frame.align);
-    if (isProbed) {
+    if (frame.isRealigned) this.roundDown(loops ? SCRATCH : SP, frame.align);
+    if (probing === Probing.Once) this.touchStack();
+    if (loops) {
+      asm.addOffset(SCRATCH, SCRATCH, PROBE_STEP);
       // While the stack pointer moves, the frame is found from where it is going.
-      if (!hasFramePointer) emitter.noteFrame(FrameEvent.Base, SCRATCH, whole);
-      this.probeDownTo(SCRATCH);
+      if (!hasFramePointer) emitter.noteFrame(FrameEvent.Base, SCRATCH, whole - PROBE_STEP);
+      this.probeInLoop(SCRATCH);
       if (!hasFramePointer) emitter.noteFrame(FrameEvent.Base, FrameRegister.Stack, whole);
     }
-    if (frame.scalableBytes > 0) this.probeDownTo(this.addScalable(SP, -frame.scalableBytes));
+    if (frame.scalableBytes > 0) {
+      asm.addOffset(SLOT_ADDRESS, this.addScalable(SP, -frame.scalableBytes), PROBE_STEP);
+      this.probeInLoop(SLOT_ADDRESS);
+    }
     for (const [number, area] of this.vectorSaves) {
       asm.encode(STORE_WHOLE, number, this.addressOf(area));
       emitter.noteScalableSave(FrameRegister.Vector + number, area, varargBytes);
@@ -147,9 +151,9 @@ export class FrameEmitter {
     asm.addOffset(result, SP, frame.outgoingBytes);
     asm.encode(SUB, result, result, size);
     this.roundDown(result, Math.max(align, frame.align));
-    asm.addOffset(result, result, -frame.outgoingBytes);
-    this.probeDownTo(result);
-    asm.addOffset(result, result, frame.outgoingBytes);
+    asm.addOffset(result, result, PROBE_STEP - frame.outgoingBytes);
+    this.probeInLoop(result);
+    asm.addOffset(result, SP, frame.outgoingBytes);
   }
 
   /** The register that `Frame.offsetOf` counts from. For a scalable area it is computed here. */
@@ -201,14 +205,23 @@ export class FrameEmitter {
     else for (const shift of [SRLI, SLLI]) asm.encode(shift, register, register, log2(align));
   }
 
-  private probeDownTo(limit: number): void {
+  /** Takes the stack pointer to `PROBE_STEP` below `limit`. */
+  private probeInLoop(limit: number): void {
     const { asm } = this;
+    const done = asm.code.newLabel();
+    asm.branchIf(IntCondition.Uge, limit, SP, done);
     const again = asm.code.mark();
-    // A load into x0 still faults.
-    asm.encode(SIGNED_LOADS[0], ZERO, SP, -1);
     asm.encode(ADDI, SP, SP, -PROBE_STEP);
+    this.touchStack();
     asm.branchIf(IntCondition.Ult, limit, SP, again);
-    asm.move(SP, limit);
+    asm.code.bind(done);
+    asm.encode(ADDI, SP, limit, -PROBE_STEP);
+    this.touchStack();
+  }
+
+  /** A load into x0 still faults. */
+  private touchStack(): void {
+    this.asm.encode(SIGNED_LOADS[0], ZERO, SP, 0);
   }
 }
 

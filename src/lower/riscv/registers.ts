@@ -79,7 +79,10 @@ export function fromAbi({ file, number }: AbiRegister): Register {
 /** The general class comes first, then any for f32 and f64. */
 function scalarClasses(cpu: Cpu): RegisterClass[] {
   const order = GENERAL_ORDER.filter(
-    (number) => (!cpu.e || number < EMBEDDED_REGISTERS) && !(cpu.v && number === SLOT_ADDRESS),
+    (number) =>
+      (!cpu.e || number < EMBEDDED_REGISTERS) &&
+      !(cpu.v && number === SLOT_ADDRESS) &&
+      !cpu.features.has(`reserve-x${number}`),
   );
   const general = { id: 0, bank: 0, registers: order, bytes: cpu.xlen >> 3 };
   if (cpu.isPair(Type.F64)) {

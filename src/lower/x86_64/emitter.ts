@@ -122,6 +122,10 @@ export class X86Emitter extends Emitter {
     this.encoder.encode(row('ud2'));
   }
 
+  protected breakpoint(): void {
+    this.encoder.encode(row('int3'));
+  }
+
   protected move(value: Value, to: Register, from: Register): void {
     this.encoder.encode(this.moveForm(value, Math.max(to, from)).row, numberOf(to), numberOf(from));
   }

@@ -3,16 +3,15 @@ import { R11, RAX, RBP, RSP } from '../../../isa/x86_64/registers.js';
 import { row } from '../../../isa/x86_64/rows.js';
 import type { Emitter } from '../../codegen/emitter.js';
 import type { Register } from '../../codegen/registers.js';
+import { PAGE } from '../../codegen/stack-probes.js';
 import { FrameEvent, FrameRegister } from '../../object/unwind/frame-events.js';
 import { alignUp, fitsSigned } from '../../support/bits.js';
-import { branchForms } from './branches.js';
+import { branchForms, JUMP } from './branches.js';
 import type { SimdForms } from './forms.js';
 import { Condition } from './instructions.js';
 import { FIRST_XMM, GENERAL_ORDER, LOW_VECTORS } from './registers.js';
 import type { RowEmitter } from './row-emitter.js';
 
-/** The stack pointer never skips a page without touching it, so a guard page is always hit. */
-const PAGE = 4096;
 /** The return address and the old frame pointer. */
 const RECORD_BYTES = 16;
 
@@ -107,9 +106,9 @@ export class FrameEmitter {
     this.lea(result, RSP, frame.outgoingBytes);
     this.encoder.encode(row('sub r64, rm64'), result, size);
     this.withImmediate('and', result, -Math.max(align, frame.align));
-    this.lea(result, result, -frame.outgoingBytes);
-    this.probeDownTo(result);
-    this.lea(result, result, frame.outgoingBytes);
+    this.lea(result, result, PAGE - frame.outgoingBytes);
+    this.probeInLoop(result);
+    this.lea(result, RSP, frame.outgoingBytes);
   }
 
   private get needsProbes(): boolean {
@@ -154,8 +153,9 @@ export class FrameEmitter {
     const depth = this.pushedBytes + size;
     this.lea(R11, RSP, -size);
     if (frame.isRealigned) this.withImmediate('and', R11, -frame.align);
-    if (!frame.hasFramePointer) emitter.noteFrame(FrameEvent.Base, R11, depth);
-    this.probeDownTo(R11);
+    this.lea(R11, R11, PAGE);
+    if (!frame.hasFramePointer) emitter.noteFrame(FrameEvent.Base, R11, depth - PAGE);
+    this.probeInLoop(R11);
     if (frame.hasFramePointer) emitter.noteFrame(FrameEvent.Grow, 0, size);
     else emitter.noteFrame(FrameEvent.Base, FrameRegister.Stack, depth);
   }
@@ -173,16 +173,25 @@ export class FrameEmitter {
     code.branch(branchForms(Condition.NotEqual), again);
   }
 
-  private probeDownTo(limit: number): void {
+  /** Takes the stack pointer to a page below `limit`, and touches each place that it has. */
+  private probeInLoop(limit: number): void {
     const { encoder } = this;
     const { code } = this.emitter;
+    const test = code.newLabel();
+    code.branch(JUMP, test);
     const again = code.mark();
-    encoder.setMemory(RSP, NO_REGISTER, 0, 0);
-    encoder.encode(TEST, MEMORY, RAX);
     this.withImmediate('sub', RSP, PAGE);
+    code.bind(test);
+    this.touchStack();
     encoder.encode(row('cmp r64, rm64'), RSP, limit);
     code.branch(branchForms(Condition.Above), again);
-    encoder.encode(MOV_64, RSP, limit);
+    this.lea(RSP, limit, -PAGE);
+    this.touchStack();
+  }
+
+  private touchStack(): void {
+    this.encoder.setMemory(RSP, NO_REGISTER, 0, 0);
+    this.encoder.encode(TEST, MEMORY, RAX);
   }
 
   private lea(result: number, base: number, displacement: number): void {
