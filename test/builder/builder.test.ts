@@ -263,6 +263,8 @@ test('every operation of the IR can be built, and the text says the same', () =>
     b.atomicStore('release', b.atomicLoad('acquire', 'i32', p), p);
     b.cmpxchg('seq_cst', p, b.atomicRmw('add', 'relaxed', p, word), 0);
     b.fence('seq_cst');
+    b.barrier();
+    b.debugTrap();
     const [mark, list] = [b.stackSave(), b.stackSlot(array('i64', 4))];
     b.vaStart(list);
     b.vaCopy(b.stackAlloc(32), list);

@@ -80,6 +80,12 @@ const clangOn =
       return [...called.split('\n'), ...standard.map((name) => prefix + name)];
     });
 
+/** The libgcc here is built for an FPU, and clang divides an i32 as an i64. */
+const softRv64 = async () => [
+  ...(await linux('riscv64-linux-gnu-gcc')()),
+  ...(await clangOn('--target=riscv64', '-march=rv64i')()),
+];
+
 const MINGW = 'x86_64-w64-mingw32-gcc';
 
 it.each([
@@ -94,8 +100,8 @@ it.each([
   [{ triple: 'x86_64-windows-msvc' }, librariesOf(MINGW, 'libucrtbase.a')],
   [{ triple: 'x86_64-apple-darwin' }, clangOn('--target=x86_64-apple-darwin')],
   [{ triple: 'aarch64-apple-darwin' }, clangOn('--target=arm64-apple-darwin')],
-  [{ triple: 'riscv64-none-elf' }, linux('riscv64-linux-gnu-gcc')],
-  [{ triple: 'riscv64-none-elf', features: '-m,-a' }, linux('riscv64-linux-gnu-gcc')],
+  [{ triple: 'riscv64-none-elf' }, softRv64],
+  [{ triple: 'riscv64-none-elf', features: '-m,-a' }, softRv64],
   [{ triple: 'riscv32-none-elf' }, clangOn('--target=riscv32', '-march=rv32imac')],
   [{ triple: 'riscv32-none-elf', features: '-m,-a' }, clangOn('--target=riscv32', '-march=rv32i')],
 ])('%j has every helper', async (target, offered) => {

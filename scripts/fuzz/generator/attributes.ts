@@ -72,6 +72,7 @@ export function functionAttributes(unit: Unit, callee: Callee): string[] {
     !advises && !promises && isPlain && !isC && random.oneIn(6) && 'returns_twice',
     level !== false && `optimize(${level})`,
     random.oneIn(10) && 'cold',
+    random.oneIn(10) && 'no_implicit_float',
     random.oneIn(12) && `align(${random.pick([4, 64])})`,
     random.oneIn(12) && `patchable(${random.below(4)}, ${1 + random.below(5)})`,
     random.oneIn(2) && instructionSets.length > 0 && `isa(${targetRandom.pick(instructionSets)})`,

@@ -23,7 +23,7 @@ export function mayCall({ self }: Code, callee: Callee): boolean {
 }
 
 /** What follows `call`, up to the arguments. The address may be taken here, or come from data. */
-function spellCallee(code: Code, callee: Callee): string {
+function spellCallee(code: Code, callee: Callee, isTail = false): string {
   const { random, unit } = code;
   const unchecked = callee.isSpecial ? 'unchecked ' : '';
   const features = callee.features && ` features(${callee.features})`;
@@ -32,7 +32,8 @@ function spellCallee(code: Code, callee: Callee): string {
     unit.declare(`export func ${callee.name}.alias${signature} = alias ${callee.name}`);
     return ` ${unchecked}${callee.name}.alias`;
   }
-  if (!callee.isC || !random.oneIn(3)) {
+  // Few tail calls are of C functions, so more of those go through a pointer.
+  if (!callee.isC || random.below(3) >= (isTail ? 2 : 1)) {
     const isRequired = callee.attributes.includes('inline(required)');
     const advice = random.pick(['', '', '', '', 'inline(never) ', 'inline(always) ']);
     return ` ${isRequired || callee === code.self ? '' : advice}${unchecked}${callee.name}`;
@@ -118,7 +119,7 @@ export function call(code: Code): void {
 /** Half of them are a call and a return, which the compiler may join. */
 export function tailCall(code: Code, callee: Callee, hash = code.hash): void {
   const args = spellArguments(code, callee, hash, prepare(code, callee));
-  const instruction = `call${spellCallee(code, callee)}${args}`;
+  const instruction = `call${spellCallee(code, callee, true)}${args}`;
   if (code.random.oneIn(2)) {
     code.emit(`tail_${instruction}`);
     return;
