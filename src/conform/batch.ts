@@ -19,7 +19,9 @@ export interface Peer {
 
 export interface Outcome {
   readonly trial: Trial;
-  readonly fault: string | undefined;
+  readonly fault?: string;
+  /** What the C compiler said as it failed. The trial has then not run. */
+  readonly compilerCrash?: string;
 }
 
 export class Batch {
@@ -56,28 +58,29 @@ export class Batch {
 
   /** Calls both ways. It leaves out the trials that the peer's language cannot express. */
   against({ name, compiler }: Peer): Outcome[] {
-    const { cpu } = this;
-    const chosen = this.trials.filter((trial) => compiler?.canExpress(trial) ?? true);
+    if (!compiler) return this.trials.map((trial) => this.run(trial));
+    const chosen = this.trials.filter((trial) => compiler.canExpress(trial));
     if (chosen.length === 0) return [];
     // The trials of one signature differ only on Swage's side.
     const distinct = new Map(chosen.map((trial) => [trial.call, trial]));
-    const functions =
-      compiler && cpu.load(compiler.build([...distinct.values()]), 2 * distinct.size);
-    const calls = [...distinct.keys()];
-    return chosen.map((trial) => {
-      if (this.crashes.has(trial)) return { trial, fault: this.crashes.get(trial) };
-      const [caller, callee] = [this.ownSide(trial, 'caller'), this.ownSide(trial, 'callee')];
-      if (!functions) return { trial, fault: judge(cpu, trial, caller, callee) };
-      const other = (at: number): Side => ({
-        name,
-        isSwage: false,
-        address: functions[2 * calls.indexOf(trial.call) + at],
+    const sideAt = (address: bigint): Side => ({ name, isSwage: false, address });
+    return compiler.build([...distinct.values()]).flatMap((part): Outcome[] => {
+      const calls = part.trials.map(({ call }) => call);
+      const trials = chosen.filter(({ call }) => calls.includes(call));
+      if ('crash' in part) return trials.map((trial) => ({ trial, compilerCrash: part.crash }));
+      const sides = this.cpu.load(part.executable, 2 * calls.length).map(sideAt);
+      return trials.map((trial) => {
+        const at = 2 * calls.indexOf(trial.call);
+        return this.run(trial, { caller: sides[at], callee: sides[at + 1] });
       });
-      return {
-        trial,
-        fault: judge(cpu, trial, caller, other(1)) ?? judge(cpu, trial, other(0), callee),
-      };
     });
+  }
+
+  private run(trial: Trial, other?: Readonly<Record<Role, Side>>): Outcome {
+    if (this.crashes.has(trial)) return { trial, fault: this.crashes.get(trial) };
+    const [caller, callee] = [this.ownSide(trial, 'caller'), this.ownSide(trial, 'callee')];
+    const fault = judge(this.cpu, trial, caller, other?.callee ?? callee);
+    return { trial, fault: fault ?? (other && judge(this.cpu, trial, other.caller, callee)) };
   }
 
   dispose(): void {

@@ -6,7 +6,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Architecture } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
-import { fail } from '../diagnostics.js';
+import { fail, SwageError } from '../diagnostics.js';
 import { cSource, existsInC, overwhelmsClang, TABLE_NAME } from './c-source.js';
 import { type Executable, readExecutable } from './executable.js';
 import { existsInLlvm, llvmSource } from './llvm-source.js';
@@ -67,9 +67,19 @@ function gccMachine({ architecture, system, triple }: Target): string | undefine
   return system === 'windows' || system === 'darwin' ? undefined : TOOLCHAINS[architecture].gcc;
 }
 
+class ToolFailure extends SwageError {
+  constructor(
+    program: string,
+    readonly said: string,
+  ) {
+    const message = `${program} failed; check its flags. It said:\n${said}`;
+    super([{ severity: 'error', code: 'compiler-failed', message }]);
+  }
+}
+
 /** Gives the output, or nothing if there is no such program. */
 function tryTool([program, ...args]: readonly string[], cwd?: string): string | undefined {
-  const { error, status, stdout, stderr } = spawnSync(program, args, {
+  const { error, status, signal, stdout, stderr } = spawnSync(program, args, {
     cwd,
     encoding: 'utf8',
     maxBuffer: 1 << 28,
@@ -77,13 +87,19 @@ function tryTool([program, ...args]: readonly string[], cwd?: string): string | 
   if ((error as NodeJS.ErrnoException | undefined)?.code === 'ENOENT') return undefined;
   if (!error && status === 0) return stdout.trim();
   const said = error?.message ?? stderr.trim().slice(0, MESSAGE_LIMIT);
-  return fail('compiler-failed', `${program} failed; check its flags. It said:\n${said}`);
+  throw new ToolFailure(program, said || `it ended with ${signal ?? `status ${status}`}`);
 }
 
 function runTool(words: readonly string[], cwd?: string): string {
   const output = tryTool(words, cwd);
   return output ?? fail('no-compiler', `there is no ${words[0]}; install it, or give its path`);
 }
+
+/** Some trials, with their program or with what the compiler said as it failed. */
+type Part = { readonly trials: readonly Trial[] } & (
+  | { readonly executable: Executable }
+  | { readonly crash: string }
+);
 
 /** A C compiler, set up for one target. */
 export class Compiler {
@@ -126,7 +142,35 @@ export class Compiler {
     return existsInC(trial) || (this.isClang && existsInLlvm(trial));
   }
 
-  build(trials: readonly Trial[]): Executable {
+  /**
+   * Programs for as many of `trials` as it can compile. If it fails, each half is tried apart, down
+   * to the trials at fault. A failure with no trials at all is one of the set-up, and is thrown.
+   */
+  build(trials: readonly Trial[]): Part[] {
+    const whole = this.tryToCompile(trials);
+    if (!('crash' in whole)) return [whole];
+    this.compile([]);
+    return this.bisect(whole);
+  }
+
+  private bisect(part: Part): Part[] {
+    const { trials } = part;
+    if (!('crash' in part) || trials.length === 1) return [part];
+    const middle = trials.length >> 1;
+    const halves = [trials.slice(0, middle), trials.slice(middle)];
+    return halves.flatMap((half) => this.bisect(this.tryToCompile(half)));
+  }
+
+  private tryToCompile(trials: readonly Trial[]): Part {
+    try {
+      return { trials, executable: this.compile(trials) };
+    } catch (error) {
+      if (!(error instanceof ToolFailure)) throw error;
+      return { trials, crash: error.said };
+    }
+  }
+
+  private compile(trials: readonly Trial[]): Executable {
     const directory = mkdtempSync(join(tmpdir(), 'swage-'));
     try {
       const sources = Object.entries({ 'c.c': cSource(trials), 'llvm.ll': llvmSource(trials) });

@@ -41,6 +41,10 @@ export interface ConformResult {
   /** Where the compiler differs, as Swage warns that it does. */
   readonly disagreements: readonly Finding[];
   readonly failures: readonly Finding[];
+  /** The signatures that the compiler was not given, as it is known to be unable to take them. */
+  readonly spared?: readonly string[];
+  /** Those on which the compiler crashed, each with what it said. They are no fault of Swage's. */
+  readonly compilerCrashes?: readonly Finding[];
   /** The first failure, made as small as it can be. */
   readonly minimal?: Finding;
 }
@@ -63,15 +67,20 @@ class Tally {
   passed = 0;
   readonly disagreements: Finding[] = [];
   readonly failures: Finding[] = [];
+  readonly spared: string[] = [];
+  readonly compilerCrashes: Finding[] = [];
   first: Outcome | undefined;
 
   constructor(readonly peer: Peer) {}
 
   add(cases: readonly Case[], outcomes: readonly Outcome[]): void {
     const byTrial = new Map(outcomes.map((outcome) => [outcome.trial, outcome]));
-    for (const trials of cases.filter(([trial]) => byTrial.has(trial))) {
-      const failed = trials.map((trial) => byTrial.get(trial)).find((outcome) => outcome?.fault);
-      if (failed) this.addFailure(failed);
+    for (const trials of cases) {
+      const outcome = byTrial.get(trials[0]);
+      const failed = trials.map((trial) => byTrial.get(trial)).find((each) => each?.fault);
+      if (!outcome) this.spared.push(spellCall(trials[0].call));
+      else if (outcome.compilerCrash) this.compilerCrashes.push(findingOf(outcome));
+      else if (failed) this.addFailure(failed);
       else this.passed++;
     }
   }
@@ -87,8 +96,8 @@ class Tally {
   }
 }
 
-function findingOf({ trial, fault = '' }: Outcome): Finding {
-  return { signature: spellCall(trial.call), message: fault };
+function findingOf({ trial, fault, compilerCrash }: Outcome): Finding {
+  return { signature: spellCall(trial.call), message: fault ?? compilerCrash ?? '' };
 }
 
 function withBatch<T>(
@@ -131,7 +140,7 @@ function givenCall(text: string, target: Target): CallShape {
 }
 
 /** A given signature is tried in every style, and a random one in one. */
-function caseAt(
+export function caseAt(
   index: number,
   target: Target,
   { signatures = [], seed = 1 }: ConformOptions,
@@ -163,14 +172,16 @@ function runTarget(
       for (const tally of tallies) tally.add(cases, batch.against(tally.peer));
     });
   }
-  return tallies.map(({ peer, passed, disagreements, failures, first }) => ({
-    target,
-    ...(peer.compiler && { compiler: peer.name }),
-    passed,
-    disagreements,
-    failures,
-    ...(first && { minimal: findingOf(shrink(first, peer, options)) }),
-  }));
+  return tallies.map(
+    ({ peer, passed, disagreements, failures, spared, compilerCrashes, first }) => ({
+      target,
+      ...(peer.compiler && { compiler: peer.name, spared, compilerCrashes }),
+      passed,
+      disagreements,
+      failures,
+      ...(first && { minimal: findingOf(shrink(first, peer, options)) }),
+    }),
+  );
 }
 
 /**

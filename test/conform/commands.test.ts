@@ -1,4 +1,5 @@
 import { execFileSync } from 'node:child_process';
+import { writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { inScratchDirectory, swage } from '../cli/support.js';
 
@@ -101,6 +102,31 @@ describe('conform', () => {
     const again = execFileSync('sh', ['-c', `printf '%s\\n' ${command}`], { encoding: 'utf8' });
     expect((await swage(again.trim().split('\n'))).output).toContain(failure);
   });
+
+  test.each([
+    ['echo "internal compiler error" >&2; exit 4', 'internal compiler error'],
+    ['kill -KILL $$', 'it ended with SIGKILL'],
+  ])(
+    'reports the signatures on which the compiler does %s, and runs the rest',
+    async (crash, said) => {
+      const script = `#!/bin/sh\nif grep -qs 'short T' c.c; then ${crash}; fi\nexec gcc "$@"\n`;
+      writeFileSync('fragile-cc', script, { mode: 0o755 });
+      const signatures = ['(i32)', '(i16 sext)', '(f64) -> i64', '(ptr)', '() -> struct { i16 }'];
+      const words = signatures.flatMap((signature) => ['--signature', signature]);
+      const { status, output } = await swage([
+        'conform',
+        ...LINUX,
+        '--cc',
+        './fragile-cc',
+        ...words,
+      ]);
+      expect(output).toMatch(/ 5 pass +3 pass, 2 not compiled$/m);
+      expect(output).toContain(
+        `\n  on (i16 sext)\n  on () -> struct { i16 }\nOn the first, it said:\n${said}\n`,
+      );
+      expect(status).toBe(0);
+    },
+  );
 
   test.each([
     [['--count', 'many'], 2, '--count cannot be'],

@@ -3,10 +3,12 @@ import { CONVENTIONS } from '../../abi/place.js';
 import { resolveTarget } from '../../isa/target.js';
 import { conform } from '../../src/conform/index.js';
 import { MATRIX } from '../../src/conform/matrix.js';
+import { caseAt } from '../../src/conform/suite.js';
+import { spellCall } from '../../src/ir/text/call-text.js';
 import { TRAPS, TWELVE_ARGUMENTS, targetOf } from '../abi/traps.js';
 import { canRun } from '../support/configurations.js';
 
-/** LLVM's forms, which clang gets as IR, and types that C lacks. */
+/** LLVM's forms, which clang gets as IR. */
 const BEYOND_C = [
   ...['i64, i64', 'i32, bool', 'i8 sext, i16 zext, i32', 'i64, i64, i64, i64', 'i32, i128'],
   ...['f32, f64', 'f32, i32, f64, ptr', 'f32x4, i64x2', 'f32x2, f32'],
@@ -14,8 +16,8 @@ const BEYOND_C = [
 BEYOND_C.push(
   '(ptr sret, i32)',
   '(i32, struct { i32, i32 } byval, struct { f64, f64, f64 } byval, i32)',
-  '(i32, m32x2, m8x16, m64x4, i128, struct { i128 }) -> m8x16',
 );
+const MASKS_AND_I128 = '(i32, m32x2, m8x16, m64x4, i128, struct { i128 }) -> m8x16';
 
 /** No emulator runs it. */
 const AVX512 = {
@@ -37,6 +39,17 @@ test('the matrix has every convention, and the target of every trap', () => {
   expect(targets.map(nameOf)).toEqual(expect.arrayContaining(trapTargets.map(nameOf)));
 });
 
+/** By its spelling alone. */
+function hasVectorInAggregate(signature: string) {
+  const depthAt = (at: number) =>
+    signature.slice(0, at).split('{').length - signature.slice(0, at).split('}').length;
+  return [...signature.matchAll(/\b[ifm]\d+x\d+/g)].some(({ index }) => depthAt(index) > 0);
+}
+
+function randomSignatures(target: (typeof targets)[number], count: number) {
+  return Array.from({ length: count }, (_, at) => spellCall(caseAt(at, target, {})[0].call));
+}
+
 // The first target of each convention gets a hundred random signatures, and its variants fewer.
 for (const target of targets) {
   test.runIf(!target.features.has('avx512f') || canRun(AVX512))(
@@ -47,7 +60,7 @@ for (const target of targets) {
         (_, at) => nameOf(trapTargets[at]) === nameOf(target),
       );
       const inC = [TWELVE_ARGUMENTS, ...traps.flat().map(([signature]) => signature)];
-      const signatures = isFirst ? [...inC, ...BEYOND_C] : inC;
+      const signatures = isFirst ? [...inC, ...BEYOND_C, MASKS_AND_I128] : inC;
       const count = isFirst ? 100 : 15;
       const compilers = /darwin|msvc/.test(target.triple) ? ['clang-19'] : ['clang-19', 'gcc'];
 
@@ -55,13 +68,19 @@ for (const target of targets) {
       expect(results.flatMap(({ minimal }) => minimal ?? [])).toEqual([]);
       const [own, clang, gcc] = results;
       expect(own.passed).toBe(count + signatures.length);
-      // Without Neon, clang is spared the structs of vectors, which are about a sixth.
-      const isSpared = target.abi === 'aapcs-vfp' && !target.features.has('neon');
-      const least = isSpared ? 0.7 * own.passed : own.passed - 1;
-      expect(clang.passed + clang.disagreements.length).toBeGreaterThanOrEqual(least);
-      expect(clang.passed).toBeGreaterThan(own.passed / 2);
+      for (const { passed, disagreements, spared } of results.slice(1))
+        expect(passed + disagreements.length + spared.length).toBe(own.passed);
+      const all = [...signatures, ...randomSignatures(target, count)];
+      const lacksI128 = (text: string) => target.pointerBytes < 8 && text === MASKS_AND_I128;
+      const lacksNeon = target.abi === 'aapcs-vfp' && !target.features.has('neon');
+      expect(clang.spared).toEqual(
+        all.filter((text) => lacksI128(text) || (lacksNeon && hasVectorInAggregate(text))),
+      );
+      expect(clang.passed).toBeGreaterThan(0.7 * (own.passed - clang.spared.length));
       if (gcc)
-        expect(gcc.passed + gcc.disagreements.length).toBeGreaterThanOrEqual(count + inC.length);
+        expect(gcc.spared).toEqual(
+          all.filter((text) => lacksI128(text) || BEYOND_C.includes(text)),
+        );
     },
   );
 }

@@ -53,9 +53,10 @@ function repeatCommand(
 
 function formatCell(result: ConformResult | undefined): string {
   if (!result) return 'no compiler';
-  const { passed, disagreements, failures } = result;
+  const { passed, disagreements, failures, compilerCrashes = [] } = result;
   const others = [
     [disagreements.length, 'differ'],
+    [compilerCrashes.length, 'not compiled'],
     [failures.length, 'FAIL'],
   ].filter(([count]) => count);
   return [[passed, 'pass'], ...others].map((pair) => pair.join(' ')).join(', ');
@@ -82,6 +83,13 @@ function formatDisagreements({ target, disagreements }: ConformResult): string[]
     const head = `${spellTarget(target)} (${target.abi}), ${examples.length} of the signatures`;
     return `\n${head}: ${kind}\n  for example ${shortest}\n`;
   });
+}
+
+function formatCrashes({ target, compiler, compilerCrashes = [] }: ConformResult): string {
+  if (compilerCrashes.length === 0) return '';
+  const signatures = compilerCrashes.map(({ signature }) => `  on ${signature}\n`).join('');
+  const head = `${compiler} crashed for ${spellTarget(target)} (${target.abi})`;
+  return `\n${head}\n${signatures}On the first, it said:\n${compilerCrashes[0].message}\n`;
 }
 
 function formatFailure(result: ConformResult, args: Arguments): string {
@@ -144,6 +152,7 @@ export const CONFORM: Command = {
     terminal.print(
       formatMatrix(results, compilers) + results.flatMap(formatDisagreements).join(''),
     );
+    terminal.print(results.map(formatCrashes).join(''));
     terminal.print(results.map((result) => formatFailure(result, args)).join(''));
     const failed = results.reduce((count, { failures }) => count + failures.length, 0);
     if (failed > 0) fail('not-conforming', `${failed} of the calls broke the ABI; see above`);
