@@ -5,7 +5,7 @@ import { isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { checkAllocation } from '../../src/codegen/regalloc/checker.js';
 import type { FunctionItem } from '../../src/ir/items.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { X86_64_BACKEND } from '../../src/lower/x86_64/backend.js';
+import { BACKENDS } from '../../src/lower/backends.js';
 import { generateCode } from '../../src/pipeline.js';
 
 const SOURCE = `
@@ -23,10 +23,14 @@ exit:
 }`;
 
 /** What the pipeline hands to the emitter. It stays valid until the next function is compiled. */
-function allocate() {
-  const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
-  const module = parse(SOURCE, target);
-  const machine = X86_64_BACKEND(target, target.features, module.item('f') as FunctionItem);
+function allocate(source = SOURCE, triple = 'x86_64-linux-gnu') {
+  const target = resolveTarget({ triple });
+  const module = parse(source, target);
+  const machine = BACKENDS[target.architecture](
+    target,
+    target.features,
+    module.item('f') as FunctionItem,
+  );
   const spy = vi.spyOn(machine, 'createEmitter');
   generateCode(module);
   const [fn, allocation] = spy.mock.calls[0];
@@ -84,4 +88,29 @@ test('finds a result that overwrites an operand which is read late', () => {
   const late = findOperand(fn, (role) => (role & (Role.Apart | Role.Def)) === Role.Apart);
   allocation.locations[late - 2] = allocation.locations[late];
   expect(() => checkAllocation(fn, allocation)).toThrow('shares a register');
+});
+
+/** With a frame this large, ARM keeps `ip` from the allocator. */
+const TAIL_CALL = `
+sig Step = (i32) -> i32
+export func @f(%target: ptr, %a: i32) -> i32 {
+entry:
+  %slot = stack_slot 8192
+  store i32 %a, %slot volatile
+  %b = load i32 %slot volatile
+  tail_call_indirect Step %target(%b)
+}`;
+
+test("accepts the tail call's reserved register only just before the call", () => {
+  const { fn, allocation } = allocate(TAIL_CALL, 'armv7-linux-gnueabihf');
+  const last = fn.instructionCount - 1;
+  const { tailCallPointer } = fn.registers;
+  const target = fn.value(fn.firstOperand(last));
+  expect(fn.opcode(last)).toBe(Pseudo.TailCall);
+  expect(fn.classOf(target).registers).not.toContain(tailCallPointer);
+  expect(() => checkAllocation(fn, allocation)).not.toThrow();
+
+  // The target is still in r0 after the entry.
+  allocation.append(1, target, 0, tailCallPointer);
+  expect(() => checkAllocation(fn, allocation)).toThrow('leaves its class');
 });

@@ -1,6 +1,5 @@
 import { type Block, type Edge, ENTRY, type Value } from '../../ir/body.js';
-import { Type } from '../../ir/types.js';
-import { type MachineFunction, Role } from '../machine-function.js';
+import { type MachineFunction, Pseudo, Role } from '../machine-function.js';
 import {
   type Allocation,
   type Gap,
@@ -76,7 +75,7 @@ class Checker {
       this.require(isRegister(from) || isRegister(to), gap, value, 'moves between slots');
       this.require(from !== RECIPE || fn.isFloating(value), gap, value, 'has no recipe');
       this.require(
-        this.suits(value, from) && this.suits(value, to),
+        this.suits(value, from) && (this.suits(value, to) || this.isTailCallTarget(gap, value, to)),
         gap,
         value,
         'leaves its class',
@@ -198,12 +197,19 @@ class Checker {
     if (!isRegister(location)) return true;
     const { bank, units } = this.fn.registers.registers[location];
     if (units & this.allocation.reserved[bank]) return false;
-    const registerClass = this.fn.classOf(value);
-    // A back end may keep this register from the allocator, and still have a tail call ask for it.
-    const { registers } = this.fn;
-    const isPointer = registerClass === registers.classOf(Type.Ptr);
-    if (isPointer && location === registers.tailCallPointer) return true;
-    return registerClass.registers.includes(location);
+    return this.fn.classOf(value).registers.includes(location);
+  }
+
+  /**
+   * A back end may keep a register from the allocator, and still have a tail call ask for its
+   * target there. Other instructions may destroy it, so it is filled just before the call.
+   */
+  private isTailCallTarget(gap: Gap, value: Value, location: Location): boolean {
+    const { fn } = this;
+    if (location !== fn.registers.tailCallPointer || gap >= fn.instructionCount) return false;
+    const target = fn.firstOperand(gap);
+    if (fn.opcode(gap) !== Pseudo.TailCall || target === fn.operandEnd(gap)) return false;
+    return fn.value(target) === value && fn.fixedRegister(target) === location;
   }
 
   private isClobbered(at: number, value: Value, location: Location): boolean {
