@@ -12,6 +12,8 @@ const EFFECT = /= (call|atomic|cmpxchg|va_arg)/;
 const LABEL = /^([\w.]+)(\(.*\))?:$/;
 const ITEM = /^(?:export |mut )*(?:func|data|type|sig) (@?[\w.]+)/;
 const EDGE = /(?<![%@\w.])[a-z]+\d*(?:\([^)]*\))?(?=,| \[|\]| weight|$)/g;
+/** Each costs a trial, so a function must be short by then. */
+const MAX_RETURN_CHOICES = 60;
 
 export function isInstruction(line: string): boolean {
   return line.startsWith('  ') && !TERMINATOR.test(line);
@@ -80,9 +82,20 @@ function withoutParameter(lines: Lines, at: number, name: string, index: number)
     .map((substitute) => within(rest, at, (line) => rename(line, new Map([[param, substitute]]))));
 }
 
+/** A value that is already wrong can be returned as it is, without what the function does to it. */
+function* earlierReturns(lines: Lines, at: number): Generator<Lines> {
+  const [, returned] = /^ {2}ret (%[\w.]+)$/.exec(lines[at]) ?? [];
+  const [start] = functionAround(lines, at);
+  if (!returned || at - start > MAX_RETURN_CHOICES) return;
+  const names = lines.slice(start, at).flatMap(resultsOf);
+  for (const name of names.slice(0, Math.max(0, names.indexOf(returned))))
+    yield lines.with(at, `  ret ${name}`);
+}
+
 /** What line `at` could become if it ends a block, starts one or starts an item. */
 export function* structuralEdits(lines: Lines, at: number): Generator<Lines> {
   const line = lines[at];
+  yield* earlierReturns(lines, at);
   const edges = edgesOf(line);
   if (edges.length > 1) {
     for (const edge of new Set(edges)) yield lines.with(at, `  jump ${edge}`);

@@ -5,8 +5,9 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
 import { FUZZED } from '../../scripts/fuzz/campaign.js';
+import { generate } from '../../scripts/fuzz/generator/program.js';
 import { Sandbox } from '../../scripts/fuzz/sandbox.js';
-import { runTrial } from '../../scripts/fuzz/trial.js';
+import { expectedResults, runTrial } from '../../scripts/fuzz/trial.js';
 
 const MAIN = fileURLToPath(new URL('../../dist/scripts/fuzz/main.js', import.meta.url));
 const PLANT = new URL('faulty-selector.js', import.meta.url).href;
@@ -22,12 +23,29 @@ function fuzz(args: string[], isPlanted: boolean) {
   return spawnSync(process.execPath, [MAIN, ...args], { env, encoding: 'utf8' });
 }
 
+/** By the interpreter, the programs whose results change if `lshr` stands for `ashr` of an i32. */
+function seedsThatShowTheFault(count: number) {
+  const configuration = FUZZED.find(({ name }) => name === 'x86-64-sse2');
+  return Array.from({ length: count }, (_, at) => at + 1).filter((seed) => {
+    const program = generate(seed, configuration);
+    const faulty = program.replaceAll('ashr i32 ', 'lshr i32 ');
+    if (faulty === program) return false;
+    const [right, wrong] = [program, faulty].map((text) => expectedResults(text, configuration));
+    return right.join() !== wrong.join();
+  });
+}
+
 test('the command finds a lowering fault, and writes a small file that repeats it', () => {
   const out = mkdtempSync(join(tmpdir(), 'swage-'));
   onTestFinished(() => rmSync(out, { recursive: true }));
   const place = ['--config', '^x86-64-sse2$', '-O0'];
-  const found = fuzz([...place, '--count', '200', '--stop-after', '1', '--out', out], true);
-  expect(found.stdout).toMatch(/ of 200 runs, \d+ programs, [1-9]\d* failed/);
+  // One program in eight must show it, and the command must not miss the first.
+  const seeds = seedsThatShowTheFault(160);
+  expect(seeds.length).toBeGreaterThanOrEqual(160 / 8);
+  const programs = ['--seed', String(seeds[0]), '--count', '8', '--bounds', 'full'];
+  const found = fuzz([...place, ...programs, '--stop-after', '1', '--out', out], true);
+  expect(found.stdout).toContain(`seed ${seeds[0]} on x86-64-sse2 -O0: wrong-result`);
+  expect(found.stdout).toMatch(/8 of 8 runs, 8 programs, [1-8] failed/);
   expect(found.status).toBe(1);
 
   const path = join(out, readdirSync(out)[0]);

@@ -1,8 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { batchesOf, FUZZED, runBatch } from '../../scripts/fuzz/campaign.js';
+import { batchesOf, type Finding, FUZZED, runBatch } from '../../scripts/fuzz/campaign.js';
 import { runTrial } from '../../scripts/fuzz/trial.js';
 import { Allocation, isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { Body } from '../../src/ir/body.js';
+import { LoopWrites } from '../../src/opt/loop-writes.js';
 import type { Level } from '../support/configurations.js';
 
 /**
@@ -18,20 +19,20 @@ afterEach(() => {
   vi.restoreAllMocks();
 });
 
-async function firstFinding(level: Level, isWanted = (_: string) => true) {
-  const plan = { configurations: [configuration], levels: [level], spreads: false, count: 1 };
-  for (let firstSeed = 1; firstSeed <= 200; firstSeed++) {
-    const [batch] = batchesOf({ ...plan, firstSeed });
+async function firstFinding(level: Level, shrinksBounds = false, count = 200) {
+  const plan = { configurations: [configuration], levels: [level], spreads: false, shrinksBounds };
+  for (let firstSeed = 1; firstSeed <= count; firstSeed++) {
+    const [batch] = batchesOf({ ...plan, firstSeed, count: 1 });
     const [finding] = await runBatch(batch, run);
-    if (finding && isWanted(finding.failure.message)) return finding;
+    if (finding) return finding;
   }
   throw new Error('the fuzzer found nothing');
 }
 
 /** With the fault gone, the program that showed it passes. */
-function expectBlameless({ program, level }) {
+function expectBlameless({ program, level, bounds }: Finding) {
   vi.restoreAllMocks();
-  const trial = { configuration, levels: [level], programs: [program], isSuspect: true };
+  const trial = { configuration, levels: [level], programs: [program], bounds, isSuspect: true };
   expect(runTrial(trial)).toBeUndefined();
 }
 
@@ -56,16 +57,32 @@ test('finds, by running it, an allocation that saves no float register', async (
   expectBlameless(found);
 });
 
+test('finds, with shrunk bounds, a loop past the depth bound that is taken to write nothing', async () => {
+  const { mayChange } = LoopWrites.prototype;
+  vi.spyOn(LoopWrites.prototype, 'mayChange').mockImplementation(function (header, access) {
+    return this.loops.isHeader(header) && mayChange.call(this, header, access);
+  });
+  const found = await firstFinding('speed', true, 1000);
+  expect(found.failure.kind).toBe('wrong-result');
+  const { program } = found;
+  expect(runTrial({ configuration, levels: ['speed'], programs: [program] })).toBeUndefined();
+  expectBlameless(found);
+});
+
 test.each([
-  ['speed', /^[a-z]+[A-Z]\w+ left invalid IR.*not defined on every path/],
-  ['none', /(call lowering|legalising) left invalid IR/],
-] as const)(
-  'names the pass that leaves the use of a removed value, at %s',
-  async (level, error) => {
-    vi.spyOn(Body.prototype, 'substitute').mockImplementation(() => {});
-    // A pass may also trip over the fault itself, before the verifier sees it.
-    const found = await firstFinding(level, (message) => message.includes('invalid IR'));
-    expect(found.failure.message).toMatch(error);
-    expectBlameless(found);
-  },
-);
+  ['numberValues', 'speed', 'opt/value-numbering'],
+  ['promoteSlots', 'speed', 'opt/promote-slots'],
+  ['removeRedundantLoads', 'speed', 'opt/redundant-loads'],
+  ['call lowering', 'none', 'calls/lower-calls'],
+  ['legalising', 'none', 'legalise/legaliser'],
+] as const)('names %s, if it leaves the use of a removed value', async (pass, level, file) => {
+  const { substitute } = Body.prototype;
+  vi.spyOn(Body.prototype, 'substitute').mockImplementation(function (node, replacements) {
+    // Only in terminators, so that the pass does not trip over the fault before the verifier does.
+    const isLost = node === this.last(this.block(node)) && new Error().stack.includes(file);
+    if (!isLost) substitute.call(this, node, replacements);
+  });
+  const found = await firstFinding(level);
+  expect(found.failure.message).toMatch(new RegExp(`^${pass} left invalid IR`));
+  expectBlameless(found);
+});

@@ -10,11 +10,15 @@ const LEVELS: Level[] = ['speed', 'speed', 'none', 'speed', 'size'];
 
 for (const [index, configuration] of FUZZED.entries()) {
   if (!matchesFilter('SWAGE_CONFIG', configuration.name)) continue;
-  const levels = [LEVELS[index % LEVELS.length]];
-  test.runIf(canRun(configuration))(
-    `${configuration.name} agrees with the interpreter`,
-    async () => {
-      const plan = { firstSeed: 1 + index * COUNT, count: COUNT, spreads: false };
+  test.runIf(canRun(configuration)).each([
+    ['full', false],
+    ['shrunk', true],
+  ])(
+    `${configuration.name} agrees with the interpreter, with %s bounds`,
+    async (_, shrinksBounds) => {
+      const plan = { firstSeed: 1 + index * COUNT, count: COUNT, spreads: false, shrinksBounds };
+      // Few bounds apply at -O0.
+      const levels: Level[] = [shrinksBounds ? 'speed' : LEVELS[index % LEVELS.length]];
       for (const batch of batchesOf({ ...plan, configurations: [configuration], levels })) {
         const findings = await runBatch(batch, async (trial) => runTrial(trial));
         expect(findings.map(({ seed, level, failure }) => ({ seed, level, failure }))).toEqual([]);

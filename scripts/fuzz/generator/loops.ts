@@ -4,7 +4,7 @@ import { branch, edge, enter, newLabel } from './branches.js';
 import type { Code } from './code.js';
 import { integer } from './literals.js';
 import { address, regionOf } from './memory.js';
-import { observeSince } from './observe.js';
+import { observe, observeSince } from './observe.js';
 import { statements } from './statements.js';
 import { small, variable } from './values.js';
 
@@ -113,6 +113,40 @@ export function countedLoop(code: Code, depth: number): void {
   if (!testsFirst && !mayBreak) after = code.mark();
   // Now and then the counter is used after the loop.
   enter(code, exit, { ...after, counters: after.counters - (random.oneIn(4) ? 0 : 1) });
+}
+
+/** A nest of short loops that read one place, which only the innermost changes. */
+export function tallyNest(code: Code): void {
+  const { random } = code;
+  const levels = 1 + random.below(4);
+  const region = regionOf(code, 4, true, 4);
+  if (!region || !code.affords(12 * 2 ** levels)) return;
+  const place = address(code, region, 4, 4);
+  const read = (): string => {
+    const value = { text: code.define(`load i32 ${place}`), type: Type.I32 };
+    observe(code, [value]);
+    return value.text;
+  };
+  // Not a literal, or the loops would be unrolled.
+  const trips = code.define(`add i32 ${small(code, 1, 'i32')}, 1`);
+  const nest = (inside: number): void => {
+    if (inside === 0) {
+      code.emit(`store i32 ${code.define(`add i32 ${read()}, 1`)}, ${place}`);
+      return;
+    }
+    if (!random.oneIn(4)) read();
+    const [header, exit, counter] = [newLabel(code, 0), code.fresh('b'), code.fresh('%i')];
+    code.emit(`jump ${edge(code, header, ['0'])}`);
+    enter(code, header, code.mark(), [`${counter}: i32`]);
+    code.repeat(2, () => {
+      nest(inside - 1);
+      const next = code.define(`add i32 ${counter}, 1`);
+      branch(code, code.define(`icmp ult i32 ${next}, ${trips}`), edge(code, header, [next]), exit);
+      code.charge(3);
+    });
+    code.start(exit);
+  };
+  nest(levels);
 }
 
 const LANE_WISE = ['add', 'add', 'sub', 'mul', 'xor', 'and', 'smin', 'umax', 'uadd_sat', 'lshr'];

@@ -14,7 +14,7 @@ import { addressOf, defineData } from './data.js';
 import { observeSince } from './observe.js';
 import { take, takeExtras } from './passing.js';
 import { planFunction } from './signatures.js';
-import { leave, statements } from './statements.js';
+import { everydayArithmetic, leave, statements } from './statements.js';
 import { type Callee, DATA_ALIGN, DATA_BYTES, Effects, Unit } from './unit.js';
 
 const DEPTH = 3;
@@ -64,6 +64,7 @@ function defineFunction(unit: Unit, self: Callee, room: number, callsRest: boole
   code.repeat(self.isRecursive ? 4 : 1, () => {
     if (self.isRecursive) recurse(code);
     for (let round = 0; round < room && code.room > 0; round++) statements(code, DEPTH);
+    if (code.random.oneIn(2)) everydayArithmetic(code);
     for (const callee of callsRest ? unit.callees : []) if (!callee.isCalled) callOf(code, callee);
     leave(code);
   });

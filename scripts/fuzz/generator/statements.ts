@@ -1,17 +1,31 @@
+import { Type, typeName } from '../../../src/ir/types.js';
 import { choice, guarded, web } from './branches.js';
 import { call, tailCall } from './calls.js';
 import type { Code } from './code.js';
-import { countedLoop, stripLoop } from './loops.js';
+import { countedLoop, stripLoop, tallyNest } from './loops.js';
 import * as memory from './memory.js';
 import { observe, observeSince } from './observe.js';
 import { anyOperation, compute } from './operations.js';
 import { finish } from './passing.js';
-import { origin, someType, weightOf } from './values.js';
+import { operand, origin, someType, weightOf } from './values.js';
 
 type Statement = (code: Code, depth: number) => void;
 
 function expression(code: Code): void {
   compute(code, someType(code), code.random.below(4));
+}
+
+const EVERYDAY = ['add', 'sub', 'mul', 'and', 'or', 'xor', 'shl', 'lshr', 'ashr'];
+
+/** Real programs are mostly these, which would otherwise be as rare as any other operation. */
+export function everydayArithmetic(code: Code): void {
+  const { random } = code;
+  const type = random.pick([Type.I32, Type.I32, Type.I64]);
+  const left = type === Type.I32 ? code.hash : code.define(`sext i32 ${code.hash} to i64`);
+  const results = EVERYDAY.filter(() => !random.oneIn(3)).map((op) =>
+    code.add(code.define(`${op} ${typeName(type)} ${left}, ${operand(code, type, 0).text}`), type),
+  );
+  observe(code, results);
 }
 
 /** Keeps more values alive across some statements than there are registers. */
@@ -53,7 +67,7 @@ function listStatements(): readonly (readonly Statement[])[] {
     [expression, 26], [call, 7], [memory.loadSomething, 4], [memory.storeSomething, 7],
     [memory.update, 2], [memory.neighbours, 2], [memory.bulk, 2], [memory.atomic, 2],
     [memory.masked, 3], [memory.eitherRegion, 1], [memory.slot, 3], [memory.allocate, 1],
-    [guarded, 1], [stripLoop, 1], [anyOperation, 14],
+    [guarded, 1], [stripLoop, 1], [tallyNest, 1], [anyOperation, 14],
   ]);
   // biome-ignore format: a table
   const nesting = weighted([
