@@ -13,7 +13,7 @@ export interface Program {
   readonly seconds: number;
 }
 
-function driver(name: string): string {
+export function driver(name: string): string {
   return join(ROOT, 'test', 'programs', name);
 }
 

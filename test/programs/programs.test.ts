@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { runBothBuilds } from '../../scripts/programs/build.js';
-import { csmith, type Program, sqlite, stbImage } from '../../scripts/programs/programs.js';
+import { runBothBuilds, UNOPTIMISED } from '../../scripts/programs/build.js';
+import { csmith, driver, type Program, sqlite, stbImage } from '../../scripts/programs/programs.js';
 import { TOOLCHAINS } from '../../scripts/programs/toolchains.js';
 
 /** Each of these ends at once. `npm run campaign` goes through hundreds. */
@@ -24,6 +24,12 @@ describe.each(TOOLCHAINS)('$name', (toolchain) => {
   if (!toolchain.isFreestanding) {
     test("stb_image prints what clang's build does", async () => {
       await expectSameOutput(stbImage(), /^hdr /m);
+    });
+
+    test('a loop around a nest of 16 sees what the nest stores', async () => {
+      const sources = [driver('deep-nest.c')];
+      const program = { name: 'deep-nest', sources, flags: UNOPTIMISED, args: [], seconds: 1 };
+      await expectSameOutput(program, /^3\n$/);
     });
   }
 

@@ -35,15 +35,15 @@ async function compile(file: string, build: Build, directory: string): Promise<s
   try {
     return await swageObject(file, build.toolchain, directory, ['--check', ...build.swageFlags]);
   } catch (error) {
-    const [, ending, ...lines] = (error as Error).message.split('\n');
-    const refusal = ending === 'ended with 1' && /error(\[[\w-]+\]: .*)/.exec(lines.join('\n'));
-    if (refusal) return { outcome: 'refused', detail: refusal[1] };
-    return { outcome: 'crash', detail: lines[0] ?? String(error) };
+    const [, detail = String(error), code] = /error(\[([\w-]+)\]: .*)/.exec(String(error)) ?? [];
+    return { outcome: code === undefined || code === 'internal' ? 'crash' : 'refused', detail };
   }
 }
 
 async function passesWithClang(file: string, toolchain: Toolchain): Promise<boolean> {
-  const object = await clangObject(file, toolchain).catch(() => undefined);
+  // Or a test whose IR reaches `unreachable` may pass by running on into the next function.
+  const clangFlags = [...toolchain.clangFlags, '-mllvm', '-trap-unreachable'];
+  const object = await clangObject(file, { ...toolchain, clangFlags }).catch(() => undefined);
   return object !== undefined && (await execute(object, toolchain)).outcome === 'passed';
 }
 
