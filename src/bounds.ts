@@ -83,6 +83,8 @@ export const BOUNDS = {
   ternaryLogicNodes: 8,
 
   // Allocation and emission
+  /** How many points past a value's next use a free register is checked for other claims. */
+  registerHorizon: 64,
   /** Merging two bundles gives up past this many steps, so that no input makes it quadratic. */
   mergeSteps: 400,
   /** Finding the best order of parallel moves takes time in the cube of their number. */

@@ -1,3 +1,4 @@
+import { BOUNDS } from '../../bounds.js';
 import { type Block, ENTRY, NO_BLOCK, type Value } from '../../ir/body.js';
 import { BANK_COUNT, NO_REGISTER, type Register } from '../registers.js';
 import type { Context } from './context.js';
@@ -116,7 +117,7 @@ export class Chooser {
     homes.crossings.measure(from, soon);
     const wantedSoon =
       (homes.promised(bank, from, soon) & ~own) | homes.crossings.destroyed(registerClass);
-    const horizon = Math.min(readPoint(blockEnd), soon + 64);
+    const horizon = Math.min(readPoint(blockEnd), soon + BOUNDS.registerHorizon);
     const wantedLater = homes.promised(bank, soon, horizon) & ~own;
 
     let best = NO_REGISTER;
