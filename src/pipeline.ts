@@ -29,7 +29,6 @@ import type { Module } from './ir/module.js';
 import { GRANULE_BITS } from './ir/types.js';
 import { featuresNeededBy } from './ir/verifier/features.js';
 import { verifyAfter } from './ir/verifier.js';
-import { BACKENDS } from './lower/backends.js';
 import { assemble } from './object/assemble.js';
 import type { MachineCode } from './object/machine-code.js';
 import type { ObjectCode } from './object/object-code.js';
@@ -41,6 +40,7 @@ import { unmaskLoops } from './opt/unmask-loops.js';
 import { findUsedItems, itemsNamedIn } from './opt/used-items.js';
 import { numberValues } from './opt/value-numbering.js';
 import { Scratch } from './support/scratch.js';
+import { BACKENDS } from './targets/backends.js';
 
 export interface CompileOptions extends LayoutOptions, TableOptions {
   /** `-O0`, `-Os` and `-O2`. The default is `speed`. */

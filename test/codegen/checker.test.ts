@@ -5,8 +5,8 @@ import { isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { checkAllocation } from '../../src/codegen/regalloc/checker.js';
 import type { FunctionItem } from '../../src/ir/items.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { BACKENDS } from '../../src/lower/backends.js';
 import { generateCode } from '../../src/pipeline.js';
+import { BACKENDS } from '../../src/targets/backends.js';
 
 const SOURCE = `
 declare func @other(i64) -> i64

@@ -8,7 +8,7 @@ import { Frame } from '../../src/codegen/frame.js';
 import { Allocation } from '../../src/codegen/regalloc/allocation.js';
 import { conform } from '../../src/conform/index.js';
 import { Type } from '../../src/ir/types.js';
-import { X86_64_BACKEND } from '../../src/lower/x86_64/backend.js';
+import { X86_64_BACKEND } from '../../src/targets/x86_64/backend.js';
 
 afterEach(() => {
   vi.restoreAllMocks();

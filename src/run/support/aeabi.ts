@@ -1,5 +1,5 @@
 import { Type } from '../../ir/types.js';
-import { aeabiHelpers } from '../../lower/arm/helpers.js';
+import { aeabiHelpers } from '../../targets/arm/helpers.js';
 import { divideSigned, divideUnsigned } from './integers.js';
 import type { Helper, Term } from './routine.js';
 

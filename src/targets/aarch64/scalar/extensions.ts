@@ -1,0 +1,116 @@
+import { row } from '../../../../isa/aarch64/rows.js';
+import { BOUNDS } from '../../../bounds.js';
+import type { Value } from '../../../ir/body.js';
+import { isInt32 } from '../../../ir/constants.js';
+import { Op } from '../../../ir/op.js';
+import { isFloat, Type } from '../../../ir/types.js';
+import { signedLoadOf } from '../accesses.js';
+import { bitsOf, family } from '../forms.js';
+import type { A64Selector, Rules } from '../selector.js';
+import { access, addressOf } from './addresses.js';
+import { literalAmount, NONE } from './operands.js';
+
+/**
+ * Moves between integer widths, and between the general and the vector registers. The bits of a
+ * register above its value's type are junk, even for a `bool`, unless `isZeroAbove` knows better.
+ */
+
+export const UBFM = family('ubfm Rd, Rn, #Rotation, #Amount');
+export const SBFM = family('sbfm Rd, Rn, #Rotation, #Amount');
+const MOVE_32 = row('orr Wd, Wn, Wm, lsl #Amount');
+const FROM_GENERAL = family('fmov Fd, Rn');
+const TO_GENERAL = family('fmov Rd, Fn');
+const SIGNED_LANE = family('smov Xd, Vn.E[Lane]');
+
+/** At i32, these are always selected as an instruction that writes a 32-bit register. */
+// biome-ignore format: a plain list
+const WRITES_32_BITS: ReadonlySet<Op> = new Set([
+  Op.Add, Op.Sub, Op.Mul, Op.And, Op.Or, Op.Xor, Op.Not, Op.Neg, Op.Abs, Op.Shl, Op.Lshr, Op.Ashr,
+  Op.Rotl, Op.Rotr, Op.Udiv, Op.Sdiv, Op.Clz, Op.Ctz, Op.Popcnt, Op.Bswap, Op.Sext, Op.Select,
+  Op.Fptosi, Op.Fptoui, Op.Bitcast,
+]);
+
+/** Whether the register that holds `value` is zero above the value's own bits. */
+export function isZeroAbove(s: A64Selector, value: Value, depth = BOUNDS.extensionDepth): boolean {
+  const { body } = s;
+  const op = body.op(value);
+  const type = body.type(value);
+  if (type === Type.I32 && WRITES_32_BITS.has(op)) return true;
+  switch (op) {
+    case Op.Load:
+    case Op.Const:
+    case Op.Zext:
+    case Op.Icmp:
+    case Op.Fcmp:
+    case Op.ExtractLane:
+    case Op.ReduceAdd:
+      return true;
+    case Op.Lshr:
+      return literalAmount(body, value) !== NONE;
+    case Op.Trunc:
+      return type === Type.Bool;
+    case Op.And:
+    case Op.Or:
+    case Op.Xor: {
+      const right = s.right(value);
+      if (isInt32(body, right) && (op === Op.And || body.low(right) < 0))
+        return body.low(right) >= 0;
+      if (depth === 0) return false;
+      return isZeroAbove(s, s.left(value), depth - 1) && isZeroAbove(s, right, depth - 1);
+    }
+    case Op.Param:
+      return depth > 0 && s.everyArgument(value, (each) => isZeroAbove(s, each, depth - 1));
+    default:
+      return false;
+  }
+}
+
+function zeroExtend(s: A64Selector, result: Value, value: Value): Value {
+  const bits = bitsOf(s.typeOf(value));
+  if (bits === 32) return s.emit(MOVE_32, result, 0, value, 0);
+  return s.emit(UBFM(Type.I32), result, value, 0, bits - 1);
+}
+
+export function signExtend(s: A64Selector, result: Value, value: Value): Value {
+  const [from, to] = [s.typeOf(value), s.typeOf(result)];
+  if (s.canFoldLoad(value)) {
+    const load = signedLoadOf(from, to);
+    access(s, load, addressOf(s, s.left(value), load.size), result);
+    return result;
+  }
+  if (bitsOf(to) === 64 && s.canFold(value, Op.ExtractLane)) {
+    return s.emit(SIGNED_LANE(from), result, s.left(value), s.body.aux(value));
+  }
+  return s.emit(SBFM(to), result, value, 0, bitsOf(from) - 1);
+}
+
+/** `value` in a register that is right in at least its low 32 bits. */
+export function extended(s: A64Selector, value: Value, isSigned: boolean): Value {
+  if (bitsOf(s.typeOf(value)) >= 32) return value;
+  if (isSigned) return signExtend(s, s.temp(Type.I32), value);
+  return isZeroAbove(s, value) ? value : zeroExtend(s, s.temp(Type.I32), value);
+}
+
+function selectZext(s: A64Selector, node: Value): void {
+  const value = s.left(node);
+  if (isZeroAbove(s, value)) s.alias(node, value);
+  else zeroExtend(s, node, value);
+}
+
+function selectTrunc(s: A64Selector, node: Value): void {
+  if (s.typeOf(node) === Type.Bool) s.emit(UBFM(Type.I32), node, s.left(node), 0, 0);
+  else s.alias(node, s.left(node));
+}
+
+function selectBitcast(s: A64Selector, node: Value): void {
+  const type = s.typeOf(node);
+  const value = s.left(node);
+  if (isFloat(type) === isFloat(s.typeOf(value))) s.alias(node, value);
+  else s.emit((isFloat(type) ? FROM_GENERAL : TO_GENERAL)(type), node, value);
+}
+
+export const EXTENSION_RULES: Rules = {
+  [Op.Zext]: { select: selectZext },
+  [Op.Trunc]: { select: selectTrunc },
+  [Op.Bitcast]: { select: selectBitcast },
+};

@@ -1,0 +1,96 @@
+import {
+  encodeByteMask,
+  encodeFloat32,
+  encodeFloat64,
+  NOT_ENCODABLE,
+} from '../../../../isa/aarch64/immediates.js';
+import { type Row, row } from '../../../../isa/aarch64/rows.js';
+import { NOT_IN_FRAME } from '../../../codegen/selector.js';
+import type { Value } from '../../../ir/body.js';
+import { isPreemptible } from '../../../ir/items.js';
+import { Op } from '../../../ir/op.js';
+import { isFloat, isVector, Type } from '../../../ir/types.js';
+import { bitsOf, bySize, family } from '../forms.js';
+import { Anchor, Opcode } from '../instructions.js';
+import type { A64Selector } from '../selector.js';
+import { unsignedLow } from './operands.js';
+
+/** How the floating values are made: literals and addresses. */
+
+const FMOV = family('fmov Fd, #Float');
+const FMOV_LANES = bySize('fmov Vd.T, #LaneFloat');
+const MOVI_MASK = row('movi Vd.2d, #ByteMask');
+const MOVI_BYTES = row('movi Vd.16b, #Imm8');
+/** For a value, and for its inverse. */
+const SHIFTED = ['movi', 'mvni'].map((name) => bySize(`${name} Vd.T, #Imm8, lsl #ByteShift`));
+const OVER_ONES = ['movi', 'mvni'].map((name) => row(`${name} Vd.4s, #Imm8, msl #OnesShift`));
+
+type Move = readonly [Row, immediate: number, shift?: number];
+
+/** The instruction that fills 32-bit lanes with `word`, if there is one. */
+function fillWords(word: number): Move | undefined {
+  if (word === Math.imul(word & 0xff, 0x01010101)) return [MOVI_BYTES, word & 0xff];
+  const size = word >>> 16 === (word & 0xffff) ? 1 : 2;
+  for (const inverts of [0, 1]) {
+    const lane = (word ^ -inverts) & (size === 1 ? 0xffff : -1);
+    for (let shift = 0; shift < 8 << size; shift += 8) {
+      const rest = lane & ~(0xff << shift);
+      const byte = (lane >>> shift) & 0xff;
+      if (rest === 0) return [SHIFTED[inverts](size), byte, shift];
+      if (size === 2 && shift < 24 && rest === (1 << shift) - 1)
+        return [OVER_ONES[inverts], byte, shift];
+    }
+  }
+  const float = encodeFloat32(word);
+  return float === NOT_ENCODABLE ? undefined : [FMOV_LANES(2), float];
+}
+
+/** The instruction that fills 64-bit lanes with these words, if there is one. */
+function fill(low: number, high: number): Move | undefined {
+  const [mask, float] = [encodeByteMask(low, high), encodeFloat64(low, high)];
+  if (mask !== NOT_ENCODABLE) return [MOVI_MASK, mask];
+  if (float !== NOT_ENCODABLE) return [FMOV_LANES(3), float];
+  return low === high ? fillWords(low) : undefined;
+}
+
+function moveFor({ body }: A64Selector, literal: Value): Move | undefined {
+  const type = body.type(literal);
+  if (isVector(type)) {
+    const [a, b, c, d] = new Int32Array(Uint8Array.from(body.blobs[body.aux(literal)]).buffer);
+    return a === c && b === d ? fill(a, b) : undefined;
+  }
+  const [low, high] = [body.low(literal), body.high(literal)];
+  const float = type === Type.F32 ? encodeFloat32(low) : encodeFloat64(low, high);
+  if (float !== NOT_ENCODABLE) return [FMOV(type), float];
+  return fill(low, type === Type.F32 ? low : high);
+}
+
+function materialiseLiteral(s: A64Selector, literal: Value): void {
+  const { body, fn } = s;
+  const type = body.type(literal);
+  if (!isFloat(type) && !isVector(type)) {
+    const high = bitsOf(type) === 64 ? body.high(literal) : 0;
+    fn.begin(Opcode.MoveImmediate, unsignedLow(body, literal), high).def(literal);
+    return;
+  }
+  const move = moveFor(s, literal);
+  if (move) s.emit(move[0], literal, move[1], move[2]);
+  else fn.begin(Opcode.Literal).def(literal);
+}
+
+export function materialise(s: A64Selector, value: Value): void {
+  const { body, fn } = s;
+  if (body.op(value) === Op.Const) {
+    materialiseLiteral(s, value);
+    return;
+  }
+  const [page, area] = [s.pages.get(value), s.areaOf(value)];
+  if (page) fn.begin(Opcode.Page, Anchor.Item, page.item, page.offset);
+  else if (area !== NOT_IN_FRAME) fn.begin(Opcode.Address, Anchor.Frame, area, s.offsetOf(value));
+  else {
+    const item = body.module.items[body.aux(s.baseOf(value))];
+    const anchor = isPreemptible(item, body.module.target) ? Anchor.Got : Anchor.Item;
+    fn.begin(Opcode.Address, anchor, item.index, s.offsetOf(value));
+  }
+  fn.def(value);
+}

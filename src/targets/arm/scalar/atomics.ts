@@ -1,0 +1,121 @@
+import { row } from '../../../../isa/arm/rows.js';
+import type { Rewriter } from '../../../codegen/legalise/legality.js';
+import { Role } from '../../../codegen/machine-function.js';
+import { atomicAccess, type Ordering, orderingOf, updateOf } from '../../../ir/access.js';
+import { NO_VALUE, type Value } from '../../../ir/body.js';
+import { Op } from '../../../ir/op.js';
+import { Type } from '../../../ir/types.js';
+import { loadOf, storeOf } from '../accesses.js';
+import type { Cpu } from '../cpu.js';
+import { Mode, Opcode } from '../instructions.js';
+import type { ArmRegisters } from '../registers.js';
+import type { ArmSelector, Rule, Rules } from '../selector.js';
+import { extended } from './extensions.js';
+import { access } from './memory.js';
+
+/** Atomic operations, with barriers where the C11 mapping for ARMv7 has them. */
+
+const [DMB_SHARED, DMB_SYSTEM] = [row('dmb ish'), row('dmb sy')];
+const RELEASES: readonly Ordering[] = ['release', 'acq_rel', 'seq_cst'];
+const ACQUIRES: readonly Ordering[] = ['acquire', 'acq_rel', 'seq_cst'];
+
+function barrier(s: ArmSelector): void {
+  s.instruction(s.cpu.isMicrocontroller ? DMB_SYSTEM : DMB_SHARED, Mode.Opaque, NO_VALUE);
+}
+
+function fenced(
+  before: readonly Ordering[],
+  after: readonly Ordering[],
+  select: Rule['select'],
+): Rule {
+  return {
+    select(s, node) {
+      const ordering = orderingOf(s.body.aux(node));
+      if (before.includes(ordering)) barrier(s);
+      select(s, node);
+      if (after.includes(ordering)) barrier(s);
+    },
+  };
+}
+
+/**
+ * Makes an atomic operation on an i64 one on its halves, with two results. The M profile has no
+ * `ldrexd`, and minima and maxima are left to the shared `cmpxchg` loop.
+ */
+export function expandWideAtomic(b: Rewriter, node: Value, cpu: Cpu): Value | undefined {
+  const { body } = b;
+  const [op, aux] = [body.op(node), body.aux(node)];
+  const [pointer, ...values] = body.operands(node);
+  if (cpu.isMicrocontroller || body.type(values[0] ?? node) !== Type.I64) return undefined;
+  if (op === Op.AtomicRmw && /m(in|ax)$/.test(updateOf(aux))) return undefined;
+  const operands = [pointer, ...values.flatMap((value) => b.halves(value))];
+  const results = [Type.I32, Type.I32];
+  if (op === Op.AtomicStore) {
+    b.emitMany(Op.AtomicRmw, results, atomicAccess(8, orderingOf(aux), 'xchg'), operands);
+    return NO_VALUE;
+  }
+  const [low, high] = b.emitMany(op, results, aux, operands);
+  return b.pair(Type.I64, low, high);
+}
+
+function isWide(s: ArmSelector, node: Value): boolean {
+  return s.typeOf(node) === Type.Void;
+}
+
+/** A32 wants pairs of registers, so the old value is in r0 and r1, and the new in r2 and r3. */
+function beginWide(s: ArmSelector, opcode: Opcode, node: Value): void {
+  const { body, fn } = s;
+  const registers = fn.registers as ArmRegisters;
+  fn.begin(opcode, body.aux(node));
+  fn.clobber(opcode === Opcode.WideLoad ? registers.firstPair : registers.bothPairs);
+  fn.defFixed(body.result(node, 0), 0).defFixed(body.result(node, 1), 1);
+}
+
+function selectLoad(s: ArmSelector, node: Value): void {
+  if (!isWide(s, node)) {
+    access(s, loadOf(s.typeOf(node)), node, node);
+    return;
+  }
+  beginWide(s, Opcode.WideLoad, node);
+  s.fn.use(s.left(node));
+}
+
+function selectUpdate(s: ArmSelector, node: Value): void {
+  const { body, fn } = s;
+  if (isWide(s, node)) {
+    beginWide(s, Opcode.UpdateLoop, node);
+    fn.earlyDef(s.word());
+    for (const operand of body.operands(node)) fn.use(operand, Role.Apart);
+    return;
+  }
+  const update = updateOf(body.aux(node));
+  const compares = /m(in|ax)$/.test(update);
+  const operand = compares ? extended(s, s.right(node), update[0] === 's') : s.right(node);
+  fn.begin(Opcode.UpdateLoop, body.aux(node)).earlyDef(node).earlyDef(s.word()).earlyDef(s.word());
+  fn.use(s.left(node)).use(operand);
+}
+
+function selectExchange(s: ArmSelector, node: Value): void {
+  const { body, fn } = s;
+  const [pointer, ...values] = body.operands(node);
+  if (isWide(s, node)) {
+    beginWide(s, Opcode.ExchangeLoop, node);
+    fn.earlyDef(s.word()).use(pointer, Role.Apart);
+    fn.use(values[0], Role.Apart).use(values[1], Role.Apart);
+    fn.useFixed(values[2], 2).useFixed(values[3], 3);
+    return;
+  }
+  const expected = extended(s, values[0], false);
+  fn.begin(Opcode.ExchangeLoop, body.aux(node)).earlyDef(node).earlyDef(s.word());
+  fn.use(pointer).use(expected).use(values[1]);
+}
+
+export const ATOMIC_RULES: Rules = {
+  [Op.AtomicLoad]: fenced([], ACQUIRES, selectLoad),
+  [Op.AtomicStore]: fenced(RELEASES, ['seq_cst'], (s, node) =>
+    access(s, storeOf(s.typeOf(s.right(node))), s.right(node), node),
+  ),
+  [Op.AtomicRmw]: fenced(RELEASES, ACQUIRES, selectUpdate),
+  [Op.Cmpxchg]: fenced(RELEASES, ACQUIRES, selectExchange),
+  [Op.Fence]: { select: barrier },
+};

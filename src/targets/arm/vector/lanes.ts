@@ -1,0 +1,209 @@
+import { type Row, row } from '../../../../isa/arm/rows.js';
+import { WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
+import { Role } from '../../../codegen/machine-function.js';
+import { NO_VALUE, type Value } from '../../../ir/body.js';
+import { Op } from '../../../ir/op.js';
+import { isMask, laneBits, laneCount, Type } from '../../../ir/types.js';
+import { type Permutation, permutationOf } from '../../arm-family/permutations.js';
+import { Mode, Opcode } from '../instructions.js';
+import { type Half, halfOf, highBit, joinHalves, shuffledHalves } from '../scalar/halves.js';
+import type { ArmSelector, Rule, Rules } from '../selector.js';
+import { BYTES, type Family, family, fromLane, uniformAmount, VSHRN } from './arithmetic.js';
+
+/** Moving lanes: to and from scalars, among themselves, and to other widths. */
+
+const VMOV_DOUBLE = row('vmov.f64 Dd, Dm');
+export const TO_LANE = family('vmov.# Dd[Lane], Rt');
+const LOAD_LANE = family('vld1.# {Dd[Lane]}, [Rn|SP]');
+const STORE_LANE = family('vst1.# {Dd[Lane]}, [Rn|SP]');
+const STORE_HALF = row('vst1.8 {Dd}, [Rn|SP]');
+const LOAD_EVERY_LANE = family('vld1.# {Qd[]}, [Rn|SP]');
+export const DUP_LANE = family('vdup.# Qd, Dm[Lane]');
+const DUP = family('vdup.# Qd, Rt');
+export const VEXT = row('vext.8 Qd, Qn, Qm, #Imm');
+const VTBL = row('vtbl.8 Dd, {Qn}, Dm');
+const INTERLEAVINGS = Object.fromEntries(
+  ['zip', 'uzp', 'trn'].map((name) => [name, family(`v${name}.# Qd, Qm`)]),
+);
+/** By the bits of the groups within which they reverse the lanes. */
+const REVERSALS = new Map([16, 32, 64].map((bits) => [bits, family(`vrev${bits}.# Qd, Qm`)]));
+
+/** A lane as instructions name it: by its half, and its place in that. */
+interface Lane extends Half {
+  readonly index: number;
+}
+
+function laneOf(s: ArmSelector, vector: Value, type: Type, lane: number): Lane {
+  const perHalf = 64 / laneBits(type);
+  return { ...halfOf(s, vector, lane >= perHalf), index: lane % perHalf };
+}
+
+function extractInteger(
+  s: ArmSelector,
+  result: Value,
+  vector: Value,
+  type: Type,
+  at: number,
+): Value {
+  const lane = laneOf(s, vector, type, at);
+  s.instruction(fromLane(type), highBit(lane, 1), NO_VALUE, result, lane.value, lane.index);
+  return result;
+}
+
+function insertWith(s: ArmSelector, form: Row, type: Type, values: Value[], at: number): void {
+  const [result, old, source] = values;
+  const perHalf = 64 / laneBits(type);
+  s.update(form, result, old, at % perHalf, source, 0, at >= perHalf ? Mode.High : Mode.Plain);
+}
+
+function selectExtract(s: ArmSelector, node: Value): void {
+  const [vector, type, at] = [s.left(node), s.typeOf(node), s.body.aux(node)];
+  if (type === Type.F32) s.fn.begin(Opcode.ExtractSingle, at).def(node).def(s.word()).use(vector);
+  else if (type !== Type.F64) extractInteger(s, node, vector, type, at);
+  else {
+    const half = halfOf(s, vector, at > 0);
+    if (s.typeOf(half.value) === Type.F64) s.alias(node, half.value);
+    else s.instruction(VMOV_DOUBLE, highBit(half, 1), NO_VALUE, node, half.value);
+  }
+}
+
+/** Whether a load is as well done into a lane, for which its address must be in a register. */
+function loadsIntoLane(s: ArmSelector, value: Value): boolean {
+  return s.canFoldLoad(value) && s.typeOf(value) !== Type.F64;
+}
+
+function selectInsert(s: ArmSelector, node: Value): void {
+  const [old, scalar] = [s.left(node), s.right(node)];
+  const [type, at] = [s.typeOf(scalar), s.body.aux(node)];
+  if (loadsIntoLane(s, scalar)) {
+    insertWith(s, LOAD_LANE(type) as Row, type, [node, old, s.left(scalar)], at);
+  } else if (type === Type.F64) {
+    const [kept, inserted] = [halfOf(s, old, at === 0), { value: scalar, isHigh: false }];
+    joinHalves(s, node, at === 0 ? inserted : kept, at === 0 ? kept : inserted);
+  } else if (type === Type.F32) {
+    s.fn.begin(Opcode.InsertSingle, at).def(node).def(s.word());
+    s.fn.use(old, Role.Tied).use(scalar, Role.Apart);
+  } else insertWith(s, TO_LANE(type) as Row, type, [node, old, scalar], at);
+}
+
+/** Selects the store of one lane straight from its vector, if `node` is that. */
+export function storeLane(s: ArmSelector, node: Value): boolean {
+  const value = s.right(node);
+  if (!s.canFold(value, Op.ExtractLane)) return false;
+  const form = STORE_LANE(s.typeOf(value));
+  const lane = laneOf(s, s.left(value), s.typeOf(value), s.body.aux(value));
+  if (form) s.instruction(form, highBit(lane, 0), NO_VALUE, lane.value, lane.index, s.left(node));
+  else s.instruction(STORE_HALF, highBit(lane, 0), NO_VALUE, lane.value, s.left(node));
+  return true;
+}
+
+function selectSplat(s: ArmSelector, node: Value): void {
+  const value = s.left(node);
+  const type = s.typeOf(value);
+  if (loadsIntoLane(s, value)) s.emit(LOAD_EVERY_LANE(type) as Row, node, s.left(value));
+  else if (type === Type.F64)
+    joinHalves(s, node, { value, isHigh: false }, { value, isHigh: false });
+  else if (type === Type.F32) s.fn.begin(Opcode.SplatSingle).def(node).use(value);
+  else s.emit(DUP(type) as Row, node, value);
+}
+
+function permute(s: ArmSelector, node: Value, permutation: Permutation): void {
+  const { kind, lane, first, second, index, at } = permutation;
+  const bits = index * laneBits(lane);
+  if (kind === 'copy') s.alias(node, first);
+  else if (kind === 'ext') s.emit(VEXT, node, first, second, bits >> 3);
+  else if (kind === 'rev') s.emit((REVERSALS.get(bits) as Family)(lane) as Row, node, first);
+  else if (kind === 'dup') {
+    const source = laneOf(s, first, lane, index);
+    s.instruction(
+      DUP_LANE(lane) as Row,
+      highBit(source, 1),
+      NO_VALUE,
+      node,
+      source.value,
+      source.index,
+    );
+  } else if (kind === 'insert') {
+    const moved = extractInteger(s, s.word(), second, lane, index);
+    insertWith(s, TO_LANE(lane) as Row, lane, [node, first, moved], at);
+  } else {
+    const [own, other] = index === 0 ? [first, second] : [second, first];
+    s.fn.begin(Opcode.Interleave, (INTERLEAVINGS[kind](lane) as Row).id, index);
+    s.fn.def(node).earlyDef(s.temp(BYTES)).use(own, Role.Tied).use(other);
+  }
+}
+
+function selectShuffle(s: ArmSelector, node: Value): void {
+  const permutation = permutationOf(s.body, node);
+  const isOneStep = permutation?.kind === 'copy' || permutation?.kind === 'ext';
+  const halves = isOneStep ? undefined : shuffledHalves(s, node);
+  if (!halves) {
+    permute(s, node, permutation as Permutation);
+    return;
+  }
+  const [low, high] = halves.map(({ value, isHigh }) => halfOf(s, value, isHigh));
+  joinHalves(s, node, low, high);
+}
+
+/** The first half of the result must not overwrite the table. */
+function selectLookup(s: ArmSelector, node: Value): void {
+  s.fn.begin(Opcode.FirstRow + VTBL.id, Mode.BothHalves).def(node);
+  s.fn.use(s.left(node), Role.Apart).use(s.right(node));
+}
+
+function widening(op: Op): Rule {
+  const { extension, isHigh } = WIDENINGS[op];
+  const forms = family(`vmovl.${extension === Op.Sext ? 's' : 'u'}# Qd, Dm`);
+  return {
+    select(s, node) {
+      const half = halfOf(s, s.left(node), isHigh);
+      s.instruction(
+        forms(s.typeOf(s.left(node))) as Row,
+        highBit(half, 1),
+        NO_VALUE,
+        node,
+        half.value,
+      );
+    },
+  };
+}
+
+function narrowing(name: string): Rule {
+  const forms = family(`${name}# Dd, Qm`);
+  const narrowInto = (s: ArmSelector, result: Value, old: Value, source: Value): void => {
+    const type = s.typeOf(source);
+    const op = s.body.op(source);
+    const isShift =
+      name === 'vmovn.i' && (op === Op.Lshr || op === Op.Ashr) && s.canRepeat(source, op);
+    const amount = isShift ? uniformAmount(s.body, source) : 0;
+    const mode = old ? Mode.Updates | Mode.High : Mode.Plain;
+    if (amount > 0 && 2 * amount <= laneBits(type)) {
+      s.instruction(VSHRN(type) as Row, mode, old, result, s.left(source), amount);
+    } else s.instruction(forms(type) as Row, mode, old, result, source);
+  };
+  return {
+    select(s, node) {
+      const partial = s.temp(BYTES);
+      narrowInto(s, partial, NO_VALUE, s.left(node));
+      narrowInto(s, node, partial, s.right(node));
+    },
+  };
+}
+
+export const LANE_RULES: Rules = {
+  [Op.ExtractLane]: { select: selectExtract },
+  [Op.InsertLane]: { select: selectInsert },
+  [Op.Splat]: { when: (body, node) => !isMask(body.type(node)), select: selectSplat },
+  [Op.Shuffle]: {
+    when: (body, node) =>
+      laneCount(body.type(node)) === 2 || permutationOf(body, node) !== undefined,
+    select: selectShuffle,
+  },
+  [Op.Lookup]: { select: selectLookup },
+  ...Object.fromEntries(
+    [Op.SwidenLow, Op.SwidenHigh, Op.UwidenLow, Op.UwidenHigh].map((op) => [op, widening(op)]),
+  ),
+  [Op.Narrow]: narrowing('vmovn.i'),
+  [Op.SnarrowSat]: narrowing('vqmovn.s'),
+  [Op.UnarrowSat]: narrowing('vqmovun.s'),
+};

@@ -1,0 +1,87 @@
+import { CONVENTIONS } from '../../../abi/place.js';
+import type { FeatureSet } from '../../../isa/features.js';
+import { xlenOf } from '../../../isa/riscv/registers.js';
+import type { AbiName } from '../../../isa/triples.js';
+import type { Backend, Machine } from '../../codegen/backend.js';
+import type { Rewriter } from '../../codegen/legalise/legality.js';
+import { RuleTable } from '../../codegen/rules.js';
+import type { Body, Value } from '../../ir/body.js';
+import { Op } from '../../ir/op.js';
+import { Cpu } from './cpu.js';
+import { RiscvEmitter } from './emit/emitter.js';
+import { registerFile } from './registers.js';
+import { ARITHMETIC_RULES, expandProduct } from './scalar/arithmetic.js';
+import { ATOMIC_RULES } from './scalar/atomics.js';
+import { BIT_RULES } from './scalar/bits.js';
+import { CONDITION_RULES } from './scalar/conditions.js';
+import { EXTENSION_RULES } from './scalar/extensions.js';
+import { expandFloat, FLOAT_RULES } from './scalar/floats.js';
+import { MEMORY_RULES, materialise } from './scalar/memory.js';
+import { RiscvSelector } from './selector.js';
+import { COUNT_RULES } from './vector/counts.js';
+import { expandVector, isVectorNode, VECTOR_RULES } from './vector/rules.js';
+
+const RULES = new RuleTable<RiscvSelector, Cpu>({
+  ...ARITHMETIC_RULES,
+  ...ATOMIC_RULES,
+  ...BIT_RULES,
+  ...CONDITION_RULES,
+  ...COUNT_RULES,
+  ...EXTENSION_RULES,
+  ...FLOAT_RULES,
+  ...MEMORY_RULES,
+});
+
+function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<RiscvSelector, Cpu> {
+  return cpu.v && isVectorNode(body, node) ? VECTOR_RULES : RULES;
+}
+
+function expand(b: Rewriter, node: Value, cpu: Cpu): Value | undefined {
+  if (cpu.v && isVectorNode(b.body, node)) return expandVector(b, node);
+  return (b.body.op(node) === Op.Mul ? expandProduct : expandFloat)(b, node, cpu);
+}
+
+class RuleSelector extends RiscvSelector {
+  protected select(node: Value): void {
+    rulesFor(this.body, node, this.cpu).select(this, node);
+  }
+
+  /** Against the psABI, clang 19 preserves no vector register unless an attribute tells it to. */
+  protected override trustedConvention(convention: AbiName): AbiName {
+    return convention.endsWith('-v') ? (convention.slice(0, -2) as AbiName) : convention;
+  }
+
+  protected materialise(value: Value): void {
+    materialise(this, value);
+  }
+}
+
+function createMachine(cpu: Cpu, stackAlign: number): Machine {
+  return {
+    legality: {
+      vectorBits: cpu.v ? 128 : 0,
+      nativeBits: cpu.v ? 'scalable' : 128,
+      misalignedBytes: cpu.features.has('unaligned-scalar-mem') ? 8 : 1,
+      holdsFloat: (type) => cpu.holdsFloat(type),
+      supports: (body, node) => rulesFor(body, node, cpu).supports(body, node, cpu),
+      expand: (b, node) => expand(b, node, cpu),
+    },
+    registers: registerFile(cpu),
+    stackAlign,
+    offsetReach: () => 2048,
+    createSelector: (fn) => new RuleSelector(fn, cpu),
+    createEmitter: (fn, allocation) => new RiscvEmitter(fn, allocation, cpu),
+  };
+}
+
+const machines = new Map<AbiName, Map<FeatureSet, Machine>>();
+
+export const RISCV_BACKEND: Backend = (target, features, { signature }) => {
+  const abi = signature.convention ?? target.abi;
+  const known = machines.get(abi) ?? new Map<FeatureSet, Machine>();
+  const machine =
+    known.get(features) ??
+    createMachine(new Cpu(features, xlenOf(target)), CONVENTIONS[abi].stackAlign);
+  machines.set(abi, known.set(features, machine));
+  return machine;
+};

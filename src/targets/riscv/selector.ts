@@ -1,0 +1,144 @@
+import { fitsImmediate } from '../../../isa/riscv/immediates.js';
+import type { Row } from '../../../isa/riscv/rows.js';
+import type { MachineFunction } from '../../codegen/machine-function.js';
+import type * as shared from '../../codegen/rules.js';
+import { Selector } from '../../codegen/selector.js';
+import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
+import { isInt32, isZero } from '../../ir/constants.js';
+import { Op } from '../../ir/op.js';
+import { bitWidth, isFloat, Type } from '../../ir/types.js';
+import type { Cpu } from './cpu.js';
+import { Opcode, type Sized } from './instructions.js';
+import { Widths } from './scalar/widths.js';
+import { findLengths } from './vector/lengths.js';
+
+export type Rule = shared.Rule<RiscvSelector, Cpu>;
+export type Rules = shared.Rules<RiscvSelector, Cpu>;
+
+/** As a source operand: x0. */
+export const X0 = NO_VALUE;
+
+/** Whether the node's type is i32 or wider, so that its register has no junk. */
+export function isFull(body: Body, node: Value): boolean {
+  return body.type(node) >= Type.I32;
+}
+
+/** What the selection rules for RISC-V are written with. */
+export abstract class RiscvSelector extends Selector {
+  readonly widths: Widths;
+  /** The loads whose only user wants the other extension than their type's own. */
+  readonly flippedLoads = new Set<Value>();
+  /** See `isReachedOften`. */
+  private oftenReached: Set<Value> | undefined;
+  /** See `lanesRead`. */
+  private lengths: Int32Array | undefined;
+
+  constructor(
+    fn: MachineFunction,
+    readonly cpu: Cpu,
+  ) {
+    super(fn);
+    this.widths = new Widths(fn.flow);
+  }
+
+  /** `result = row(a, b, c, immediate)`, with as many of them as the row has. */
+  emit(row: Row, result: Value, a: Value, b = X0, immediate = 0, c = X0): Value {
+    const count = row.registerCount;
+    const zeros =
+      (this.isX0(a) ? 2 : 0) |
+      (count > 2 && this.isX0(b) ? 4 : 0) |
+      (count > 3 && this.isX0(c) ? 8 : 0);
+    const fn = this.fn.begin(Opcode.FirstRow + row.id, immediate, zeros).def(result);
+    if (!(zeros & 2)) fn.use(a);
+    if (count > 2 && !(zeros & 4)) fn.use(b);
+    if (count > 3 && !(zeros & 8)) fn.use(c);
+    return result;
+  }
+
+  /** `result = row(source, immediate)`. */
+  immediate(row: Row, result: Value, source: Value, immediate: number): Value {
+    return this.emit(row, result, source, X0, immediate);
+  }
+
+  /** A new value that fills a general register. */
+  word(): Value {
+    return this.temp(this.cpu.word);
+  }
+
+  rowFor({ whole, half }: Sized, node: Value): Row {
+    return this.cpu.isHalf(this.body.type(node)) ? half : whole;
+  }
+
+  bitsOf(value: Value): number {
+    return bitWidth(this.body.module.integerFor(this.body.type(value)));
+  }
+
+  isX0(value: Value): boolean {
+    const { body } = this;
+    return value === X0 || (isZero(body, value) && (this.cpu.zfinx || !isFloat(body.type(value))));
+  }
+
+  /** Whether `value` is a literal that 12 bits hold. */
+  isImmediate(value: Value): boolean {
+    return isInt32(this.body, value) && fitsImmediate(this.body.low(value));
+  }
+
+  /** A value with the same low `bits`, for a user that reads no others. */
+  lowBits(value: Value, bits = this.bitsOf(value)): Value {
+    const { body } = this;
+    const op = body.op(value);
+    if (op !== Op.Trunc && op !== Op.Zext && op !== Op.Sext && op !== Op.And) return value;
+    const source = body.operand(value, 0);
+    if (op === Op.And) {
+      const mask = body.operand(value, 1);
+      const keepsAll =
+        bits <= 32 && body.op(mask) === Op.Const && ~body.low(mask) << (32 - bits) === 0;
+      if (!keepsAll) return value;
+    } else if (bits > Math.min(this.bitsOf(value), this.bitsOf(source))) return value;
+    // Two registers would be kept for one.
+    return this.isDemanded(value) ? value : source;
+  }
+
+  /** An operand of `node`, for an instruction whose result depends on no higher bits of it. */
+  lowOperand(node: Value, index: number): Value {
+    return this.lowBits(this.body.operand(node, index));
+  }
+
+  /** The value that counts the first lanes of `node`, if no others are read; else `NO_VALUE`. */
+  lanesRead(node: Value): Value {
+    this.lengths ??= findLengths(this.fn);
+    return Math.max(this.lengths[node], NO_VALUE) as Value;
+  }
+
+  /** Whether a block accesses the item of a floating pointer thrice with no call between. */
+  isReachedOften(pointer: Value): boolean {
+    this.oftenReached ??= this.findOftenReached();
+    return this.oftenReached.has(this.baseOf(pointer));
+  }
+
+  private findOftenReached(): Set<Value> {
+    const { body } = this;
+    const found = new Set<Value>();
+    const counts = new Map<Value, number>();
+    for (const block of this.fn.loops.order) {
+      for (let node = body.first(block); node; node = body.next(node)) {
+        const op = body.op(node);
+        if ((op === Op.PlacedCall || node === body.last(block)) && counts.size > 0) counts.clear();
+        if (op !== Op.Load && op !== Op.Store) continue;
+        const base = this.baseOf(body.operand(node, 0));
+        if (body.op(base) !== Op.Addr) continue;
+        const count = (counts.get(base) ?? 0) + 1;
+        counts.set(base, count);
+        if (count === 3) found.add(base);
+      }
+    }
+    return found;
+  }
+
+  /** The amount of an `op` by a literal, if `value` is one; otherwise -1. */
+  shiftIn(value: Value, op: Op): number {
+    const { body } = this;
+    if (body.op(value) !== op || body.op(body.operand(value, 1)) !== Op.Const) return -1;
+    return body.low(body.operand(value, 1)) & (this.bitsOf(value) - 1);
+  }
+}

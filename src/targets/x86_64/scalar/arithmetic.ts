@@ -1,0 +1,321 @@
+import { RAX, RCX, RDX } from '../../../../isa/x86_64/registers.js';
+import { Role } from '../../../codegen/machine-function.js';
+import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
+import { isAllOnes, isInt32 } from '../../../ir/constants.js';
+import { Op } from '../../../ir/op.js';
+import { Type } from '../../../ir/types.js';
+import { fitsSigned } from '../../../support/bits.js';
+import { atLeast32, exact, exactBits, type FormByType, form } from '../forms.js';
+import { Condition, Mode, Opcode } from '../instructions.js';
+import { clobbering } from '../registers.js';
+import type { Rule, Rules } from '../rules.js';
+import type { X86Selector } from '../selector.js';
+import { Address, addressOfSum } from './addresses.js';
+
+/** Integer arithmetic in general registers. Bits above a narrow type's are junk. */
+
+/** The forms of one of the eight classic two-operand instructions. */
+export interface Alu {
+  readonly fromPlace: FormByType;
+  readonly byte: FormByType;
+  readonly full: FormByType;
+}
+
+function alu(name: string): Alu {
+  return {
+    fromPlace: atLeast32(`${name} r#, rm#`),
+    byte: atLeast32(`${name} rm#, imm8`),
+    full: atLeast32(`${name} rm#, imm32`),
+  };
+}
+
+export const [ADD, SUB, AND, OR, XOR] = ['add', 'sub', 'and', 'or', 'xor'].map(alu);
+export const [ADC, SBB] = ['adc', 'sbb'].map(alu);
+export const LEA = atLeast32('lea r#, m');
+export const IMUL = atLeast32('imul r#, rm#');
+const IMUL_BYTE = atLeast32('imul r#, rm#, imm8');
+const IMUL_FULL = atLeast32('imul r#, rm#, imm32');
+const ANDN = atLeast32('andn r#, r#, rm#');
+const BLSR = atLeast32('blsr r#, rm#');
+const RORX = atLeast32('rorx r#, rm#, imm8');
+const [BSF, BSR, LZCNT, TZCNT, POPCNT] = ['bsf', 'bsr', 'lzcnt', 'tzcnt', 'popcnt'].map((name) =>
+  atLeast32(`${name} r#, rm#`),
+);
+const [NEG, NOT] = [atLeast32('neg rm#'), atLeast32('not rm#')];
+const STEPS = new Map([
+  [1, atLeast32('inc rm#')],
+  [-1, atLeast32('dec rm#')],
+]);
+const BSWAP = atLeast32('bswap r#');
+export const [WIDE_MUL, WIDE_IMUL] = [exact('mul rm#'), exact('imul rm#')];
+
+export const RAX_AND_RDX = clobbering(RAX, RDX);
+const RCX_ALONE = clobbering(RCX);
+
+/** The masks that an extension applies without overwriting its source. */
+const MASK_MOVES = new Map([
+  [0xff, 'movzx r32, rm8'],
+  [0xffff, 'movzx r32, rm16'],
+  [0xffffffff, 'mov r32, rm32'],
+]);
+
+/** The factors that one `lea` multiplies by, with its scale. */
+const LEA_SCALES = new Map([
+  [3, 1],
+  [5, 2],
+  [9, 3],
+]);
+
+export function isFullWidth(body: Body, node: Value): boolean {
+  return exactBits(body.type(body.operand(node, 0))) >= 32;
+}
+
+/** `result = left op right`, with an immediate or a folded load where there is one. */
+export function arithmetic(
+  s: X86Selector,
+  op: Alu,
+  result: Value,
+  left: Value,
+  right: Value,
+  mode: Mode,
+): Value {
+  const { body } = s;
+  const type = body.type(result);
+  if (isInt32(body, right)) {
+    const value = body.low(right);
+    // These are a byte shorter, but do not set the carry flag.
+    const step = op === ADD && mode & Mode.SetsZero ? STEPS.get(value) : undefined;
+    if (step) return s.update(step(type), result, left, value, mode);
+    return s.update((fitsSigned(value, 8) ? op.byte : op.full)(type), result, left, value, mode);
+  }
+  const row = op.fromPlace(type);
+  if (op !== SUB && op !== SBB) return s.commutative(row, result, left, right, mode);
+  return s.binary(row, result, left, s.source(right, row), 0, mode);
+}
+
+function simple(op: Alu): Rule {
+  return {
+    select: (s, node) =>
+      arithmetic(s, op, node, s.body.operand(node, 0), s.body.operand(node, 1), Mode.SetsZero),
+  };
+}
+
+function selectAdd(s: X86Selector, node: Value): void {
+  const { body } = s;
+  const left = body.operand(node, 0);
+  const right = body.operand(node, 1);
+  if (!s.canFoldLoad(left) && !s.canFoldLoad(right)) {
+    const address = addressOfSum(s, node);
+    const isPlain = address.base === left && (address.index === right || !address.index);
+    if (!isPlain) {
+      s.unary(LEA(body.type(node)), node, address);
+      return;
+    }
+  }
+  arithmetic(s, ADD, node, left, right, Mode.Lea | Mode.SetsZero);
+}
+
+function selectAnd(s: X86Selector, node: Value): void {
+  const { body } = s;
+  const type = body.type(node);
+  const left = body.operand(node, 0);
+  const right = body.operand(node, 1);
+  if (body.op(right) === Op.Const && body.high(right) === 0) {
+    const move = MASK_MOVES.get(body.low(right) >>> 0);
+    if (move) s.unary(form(move), node, s.source(left, form(move)));
+    else if (isInt32(body, right)) arithmetic(s, AND, node, left, right, Mode.SetsZero);
+    // The 32-bit form clears the upper half, as the mask would.
+    else s.update(AND.full(Type.I32), node, left, body.low(right));
+    return;
+  }
+  const usesBmi = s.cpu.bmi1 && type !== Type.Bool && !isInt32(body, right);
+  if (usesBmi && (andWithBmi(s, node, left, right) || andWithBmi(s, node, right, left))) return;
+  arithmetic(s, AND, node, left, right, Mode.SetsZero);
+}
+
+function andWithBmi(s: X86Selector, node: Value, derived: Value, other: Value): boolean {
+  const { body } = s;
+  const type = body.type(node);
+  if (s.canFold(derived, Op.Not)) {
+    s.binary(ANDN(type), node, body.operand(derived, 0), s.source(other, ANDN(type)));
+    return true;
+  }
+  const isLessOne = s.canFold(derived, Op.Add) && isAllOnes(body, body.operand(derived, 1));
+  if (!isLessOne || body.operand(derived, 0) !== other) return false;
+  s.unary(BLSR(type), node, other);
+  return true;
+}
+
+function selectNot(s: X86Selector, node: Value): void {
+  const type = s.body.type(node);
+  const value = s.body.operand(node, 0);
+  if (type === Type.Bool) s.update(XOR.byte(type), node, value, 1);
+  else s.update(NOT(type), node, value);
+}
+
+function selectMul(s: X86Selector, node: Value): void {
+  const { body } = s;
+  const type = body.type(node);
+  const left = body.operand(node, 0);
+  const right = body.operand(node, 1);
+  if (!isInt32(body, right)) {
+    s.commutative(IMUL(type), node, left, right);
+    return;
+  }
+  const factor = body.low(right);
+  const scale = LEA_SCALES.get(factor);
+  const row = (fitsSigned(factor, 8) ? IMUL_BYTE : IMUL_FULL)(type);
+  if (scale) s.unary(LEA(type), node, Address.of(left, left, scale));
+  else s.unary(row, node, s.source(left, row), factor);
+}
+
+function multiplyHigh(forms: FormByType): Rule {
+  return {
+    when: isFullWidth,
+    select(s, node) {
+      s.effect(forms(s.body.type(node)), s.body.operand(node, 0));
+      s.fn.useFixed(s.body.operand(node, 1), RAX).defFixed(node, RDX).clobber(RAX_AND_RDX);
+    },
+  };
+}
+
+function divide(isSigned: boolean, output: number): Rule {
+  return {
+    when: (body, node) => isFullWidth(body, node) && body.op(body.operand(node, 1)) !== Op.Const,
+    select({ body, fn }, node) {
+      fn.begin(Opcode.Divide, Number(isSigned)).use(
+        body.operand(node, 1),
+        Role.Apart | Role.MayBeSlot,
+      );
+      fn.useFixed(body.operand(node, 0), RAX).defFixed(node, output).clobber(RAX_AND_RDX);
+    },
+  };
+}
+
+/** Looks through what cannot change the bits of a shift amount that the hardware reads. */
+export function shiftAmount(s: X86Selector, amount: Value, bits: number): Value {
+  const { body } = s;
+  const op = body.op(amount);
+  if (!s.isInThisBlock(amount) || s.isDemanded(amount)) return amount;
+  const isExtension = op === Op.Zext && body.type(body.operand(amount, 0)) !== Type.Bool;
+  const mask = op === Op.And ? body.operand(amount, 1) : NO_VALUE;
+  const isWideMask = mask && body.op(mask) === Op.Const && (~body.low(mask) & (bits - 1)) === 0;
+  return isExtension || isWideMask ? body.operand(amount, 0) : amount;
+}
+
+function shift(name: 'shl' | 'shr' | 'sar' | 'rol' | 'ror'): Rule {
+  const sized = name === 'shl' ? atLeast32 : exact;
+  const [byOne, byImmediate, byCl] = ['1', 'imm8', 'cl'].map((by) => sized(`${name} rm#, ${by}`));
+  const anyRegister = atLeast32(`${name}x r#, rm#, r#`);
+  const isRotate = name.startsWith('ro');
+  return {
+    // The hardware takes a narrow shift's amount modulo 32.
+    when: (body, node) =>
+      isRotate || isFullWidth(body, node) || body.op(body.operand(node, 1)) === Op.Const,
+    select(s, node) {
+      const { body } = s;
+      const type = body.type(node);
+      const bits = exactBits(type);
+      const value = body.operand(node, 0);
+      const amount = shiftAmount(s, shiftAmount(s, body.operand(node, 1), bits), bits);
+      if (body.op(amount) === Op.Const) {
+        const count = body.low(amount) & (bits - 1);
+        if (name === 'shl' && count === 1) arithmetic(s, ADD, node, value, value, Mode.Lea);
+        else if (isRotate && s.cpu.bmi2 && bits >= 32) {
+          s.unary(RORX(type), node, value, (name === 'rol' ? -count : count) & (bits - 1));
+        } else s.update((count === 1 ? byOne : byImmediate)(type), node, value, count);
+      } else if (s.cpu.bmi2 && !isRotate) {
+        s.instruction(
+          anyRegister(type),
+          Mode.Plain,
+          0,
+          node,
+          s.source(value, anyRegister(type)),
+          amount,
+        );
+      } else {
+        s.update(byCl(type), node, value);
+        s.fn.useFixed(amount, RCX).clobber(RCX_ALONE);
+      }
+    },
+  };
+}
+
+function count(s: X86Selector, forms: FormByType, result: Value, value: Value): Value {
+  const row = forms(s.body.type(value));
+  return s.unary(row, result, s.source(value, row));
+}
+
+/** `bsf` and `bsr` set the zero flag, and no result, for a zero. */
+function scanBits(
+  s: X86Selector,
+  forms: FormByType,
+  result: Value,
+  value: Value,
+  ifZero: number,
+): Value {
+  const type = s.body.type(value);
+  const index = count(s, forms, s.temp(type), value);
+  const fallback = s.body.constant(type, ifZero, 0);
+  s.fn
+    .begin(Opcode.Select, Condition.Equal)
+    .def(result)
+    .use(fallback)
+    .use(index, Role.Tied)
+    .readsFlags();
+  return result;
+}
+
+function selectClz(s: X86Selector, node: Value): void {
+  const type = s.body.type(node);
+  const value = s.body.operand(node, 0);
+  const bits = exactBits(type);
+  if (s.cpu.lzcnt) count(s, LZCNT, node, value);
+  else
+    s.update(
+      XOR.byte(Type.I32),
+      node,
+      scanBits(s, BSR, s.temp(type), value, 2 * bits - 1),
+      bits - 1,
+    );
+}
+
+function selectCtz(s: X86Selector, node: Value): void {
+  const value = s.body.operand(node, 0);
+  if (s.cpu.bmi1) count(s, TZCNT, node, value);
+  else scanBits(s, BSF, node, value, exactBits(s.body.type(node)));
+}
+
+function inPlace(forms: FormByType): Rule['select'] {
+  return (s, node) => s.update(forms(s.body.type(node)), node, s.body.operand(node, 0));
+}
+
+export const ARITHMETIC_RULES: Rules = {
+  [Op.Add]: { select: selectAdd },
+  [Op.Ptradd]: { select: selectAdd },
+  [Op.Sub]: simple(SUB),
+  [Op.And]: { select: selectAnd },
+  [Op.Or]: simple(OR),
+  [Op.Xor]: simple(XOR),
+  [Op.Not]: { select: selectNot },
+  [Op.Neg]: { select: inPlace(NEG) },
+  [Op.Mul]: { select: selectMul },
+  [Op.Smulh]: multiplyHigh(WIDE_IMUL),
+  [Op.Umulh]: multiplyHigh(WIDE_MUL),
+  [Op.Sdiv]: divide(true, RAX),
+  [Op.Udiv]: divide(false, RAX),
+  [Op.Srem]: divide(true, RDX),
+  [Op.Urem]: divide(false, RDX),
+  [Op.Shl]: shift('shl'),
+  [Op.Lshr]: shift('shr'),
+  [Op.Ashr]: shift('sar'),
+  [Op.Rotl]: shift('rol'),
+  [Op.Rotr]: shift('ror'),
+  [Op.Clz]: { when: isFullWidth, select: selectClz },
+  [Op.Ctz]: { when: isFullWidth, select: selectCtz },
+  [Op.Popcnt]: {
+    when: (body, node, cpu) => cpu.popcnt && isFullWidth(body, node),
+    select: (s, node) => count(s, POPCNT, node, s.body.operand(node, 0)),
+  },
+  [Op.Bswap]: { when: isFullWidth, select: inPlace(BSWAP) },
+};

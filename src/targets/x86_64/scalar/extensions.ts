@@ -1,0 +1,89 @@
+import type { Body, Value } from '../../../ir/body.js';
+import { isInt32 } from '../../../ir/constants.js';
+import { Op } from '../../../ir/op.js';
+import { isFloat, Type } from '../../../ir/types.js';
+import { atLeast32, exactBits, type Form, type FormByType, form } from '../forms.js';
+import type { Rules } from '../rules.js';
+import type { X86Selector } from '../selector.js';
+import { AND } from './arithmetic.js';
+
+/** Moves between integer widths, and between the general and the vector registers. */
+
+const MOVZX_8 = form('movzx r32, rm8');
+
+/** By the source's type: each clears the register above it. */
+export const ZERO_EXTEND: Partial<Record<Type, Form>> = {
+  [Type.Bool]: MOVZX_8,
+  [Type.I8]: MOVZX_8,
+  [Type.I16]: form('movzx r32, rm16'),
+  [Type.I32]: form('mov r32, rm32'),
+  [Type.I64]: form('mov r64, rm64'),
+  [Type.Ptr]: form('mov r64, rm64'),
+};
+
+/** By the source's type, then the result's. */
+const SIGN_EXTEND: Partial<Record<Type, FormByType>> = {
+  [Type.I8]: atLeast32('movsx r#, rm8'),
+  [Type.I16]: atLeast32('movsx r#, rm16'),
+  [Type.I32]: atLeast32('movsxd r#, rm32'),
+};
+
+/** At i32, these are always selected as an instruction that writes a 32-bit register. */
+// biome-ignore format: a plain list
+const WRITES_32_BITS: ReadonlySet<Op> = new Set([
+  Op.Add, Op.Sub, Op.Mul, Op.And, Op.Or, Op.Xor, Op.Not, Op.Neg, Op.Shl, Op.Lshr, Op.Ashr,
+  Op.Udiv, Op.Urem, Op.Sdiv, Op.Srem, Op.Clz, Op.Popcnt, Op.Bswap, Op.Zext, Op.Sext,
+]);
+
+/** Whether the register that holds `value` is zero above the value's own bits. */
+function isZeroAbove(body: Body, value: Value): boolean {
+  const op = body.op(value);
+  if (op === Op.Load) return true;
+  if (body.type(value) === Type.I32) return WRITES_32_BITS.has(op);
+  if (op !== Op.And) return false;
+  const mask = body.operand(value, 1);
+  return isInt32(body, mask) && body.low(mask) >= 0;
+}
+
+function selectZext(s: X86Selector, node: Value): void {
+  const value = s.body.operand(node, 0);
+  if (isZeroAbove(s.body, value)) s.alias(node, value);
+  else s.unary(ZERO_EXTEND[s.body.type(value)] as Form, node, value);
+}
+
+function selectSext(s: X86Selector, node: Value): void {
+  const value = s.body.operand(node, 0);
+  const row = (SIGN_EXTEND[s.body.type(value)] as FormByType)(s.body.type(node));
+  s.unary(row, node, s.source(value, row));
+}
+
+function selectTrunc(s: X86Selector, node: Value): void {
+  const value = s.body.operand(node, 0);
+  if (s.body.type(node) === Type.Bool) s.update(AND.byte(Type.I32), node, value, 1);
+  else s.alias(node, value);
+}
+
+function selectBitcast(s: X86Selector, node: Value): void {
+  const { body } = s;
+  const type = body.type(node);
+  const value = body.operand(node, 0);
+  const isWide = exactBits(type) === 64;
+  if (isFloat(type) === isFloat(body.type(value))) {
+    s.alias(node, value);
+  } else if (isFloat(type)) {
+    const row = s.simd(type).get(isWide ? 'movq x, rm64' : 'movd x, rm32');
+    s.unary(row, node, s.source(value, row));
+  } else {
+    s.unary(s.simd(type).get(isWide ? 'movq rm64, x' : 'movd rm32, x'), node, value);
+  }
+}
+
+export const EXTENSION_RULES: Rules = {
+  [Op.Zext]: { select: selectZext },
+  [Op.Sext]: {
+    when: (body, node) => body.type(body.operand(node, 0)) !== Type.Bool,
+    select: selectSext,
+  },
+  [Op.Trunc]: { select: selectTrunc },
+  [Op.Bitcast]: { select: selectBitcast },
+};

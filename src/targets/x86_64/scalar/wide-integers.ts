@@ -1,0 +1,91 @@
+import { RAX, RDX } from '../../../../isa/x86_64/registers.js';
+import { sumWithCarry, twoWords } from '../../../codegen/legalise/carries.js';
+import type { Rewriter } from '../../../codegen/legalise/legality.js';
+import { fitsSignedHalf } from '../../../codegen/legalise/wide-integers.js';
+import { Role } from '../../../codegen/machine-function.js';
+import type { Value } from '../../../ir/body.js';
+import { isInt32, isZero } from '../../../ir/constants.js';
+import { Op } from '../../../ir/op.js';
+import { Type } from '../../../ir/types.js';
+import { atLeast32 } from '../forms.js';
+import { Mode } from '../instructions.js';
+import type { Rules } from '../rules.js';
+import type { X86Selector } from '../selector.js';
+import {
+  ADC,
+  ADD,
+  arithmetic,
+  IMUL,
+  RAX_AND_RDX,
+  SBB,
+  SUB,
+  WIDE_IMUL,
+  WIDE_MUL,
+} from './arithmetic.js';
+
+/** i128 with the carry flag and long multiplies: first as `machine` nodes, then as instructions. */
+
+const enum Code {
+  Add,
+  Subtract,
+  UnsignedProduct,
+  SignedProduct,
+}
+
+const MULX = atLeast32('mulx r#, r#, rm#');
+
+function multiply(b: Rewriter, node: Value): Value | undefined {
+  const [x, y] = b.body.operands(node);
+  const [[xLow, xHigh], [yLow, yHigh]] = [b.halves(x), b.halves(y)];
+  if (isZero(b.body, yLow)) return undefined;
+  if (fitsSignedHalf(b, x) && fitsSignedHalf(b, y)) {
+    return twoWords(b, node, Code.SignedProduct, [xLow, yLow]);
+  }
+  const [low, high] = b.halves(twoWords(b, node, Code.UnsignedProduct, [xLow, yLow]));
+  return b.pair(Type.I128, low, b.add(b.add(high, b.mul(xLow, yHigh)), b.mul(xHigh, yLow)));
+}
+
+export function expandWide(b: Rewriter, node: Value): Value | undefined {
+  if (b.typeOf(node) !== Type.I128) return undefined;
+  const op = b.body.op(node);
+  if (op === Op.Mul) return multiply(b, node);
+  if (op !== Op.Add && op !== Op.Sub) return undefined;
+  return sumWithCarry(b, node, op === Op.Add ? Code.Add : Code.Subtract);
+}
+
+function selectSum(s: X86Selector, node: Value, isAdd: boolean): void {
+  const { body } = s;
+  for (const half of [0, 1]) {
+    const result = body.result(node, half);
+    if (half === 1 && !s.isDemanded(result)) return;
+    const [x, y] = [body.operand(node, half), body.operand(node, 2 + half)];
+    const swaps = isAdd && isInt32(body, x);
+    const operation = (isAdd ? [ADD, ADC] : [SUB, SBB])[half];
+    arithmetic(s, operation, result, swaps ? y : x, swaps ? x : y, Mode.Plain);
+  }
+  s.fn.readsFlags();
+}
+
+function selectProduct(s: X86Selector, node: Value, isSigned: boolean): void {
+  const { body, fn } = s;
+  const [low, high] = [body.result(node, 0), body.result(node, 1)];
+  const [x, y] = body.operands(node);
+  if (!s.isDemanded(high)) s.commutative(IMUL(Type.I64), low, x, y);
+  else if (s.cpu.bmi2 && !isSigned) {
+    fn.begin(MULX(Type.I64).opcode).def(high).def(low).use(x, Role.MayBeSlot).useFixed(y, RDX);
+  } else {
+    const form = (isSigned ? WIDE_IMUL : WIDE_MUL)(Type.I64);
+    s.effect(form, s.source(x, form));
+    fn.useFixed(y, RAX).defFixed(low, RAX).defFixed(high, RDX).clobber(RAX_AND_RDX);
+  }
+}
+
+export const WIDE_RULES: Rules = {
+  [Op.Machine]: {
+    select(s, node) {
+      const code: Code = s.body.aux(node);
+      if (code <= Code.Subtract) selectSum(s, node, code === Code.Add);
+      else selectProduct(s, node, code === Code.SignedProduct);
+    },
+  },
+};
