@@ -48,6 +48,8 @@ export interface SymbolAttributes {
   comdat?: string;
   /** The definition will be linked into a program, where nothing can take its name over. */
   dsoLocal?: boolean;
+  /** What runs may differ from this definition, so it is neither inlined nor folded. */
+  replaceable?: boolean;
   dllexport?: boolean;
   /** With the name of its DLL, it needs no import library. */
   dllimport?: boolean | string;
@@ -94,6 +96,8 @@ export interface FunctionAttributes extends SymbolAttributes {
   returnsTwice?: boolean;
   /** Only its own float and vector operations may touch those registers, as a kernel needs. */
   noImplicitFloat?: boolean;
+  /** Only its `tail_call`s give up its frame: every other call returns to it. */
+  noTailCalls?: boolean;
   /** How many `nop`s go before its address, and how many at it. */
   patchable?: { readonly prefix: number; readonly entry: number };
   /** Its body is given as bytes: see `Module.addNakedFunction`. */
@@ -102,6 +106,8 @@ export interface FunctionAttributes extends SymbolAttributes {
   runsAtStart?: boolean | number;
   /** It runs after `main`. Those with a priority run last, from the highest. */
   runsAtExit?: boolean | number;
+  /** It runs before or after `main` only if the linker takes that group from this object. */
+  startupComdat?: string;
 }
 
 /** `initial_exec` promises a variable that is there from the start; `local_exec`, the program's. */
@@ -191,6 +197,18 @@ export function isDefined(item: Item): boolean {
 /** Its name in the object file. */
 export function symbolName(item: Item): string {
   return item.attributes.symbol ?? item.name;
+}
+
+/** Whether a linker or a loader may put other contents in place of the definition's. */
+export function isReplaceable({ attributes }: Item): boolean {
+  return attributes.linkage === 'weak' || attributes.replaceable === true;
+}
+
+/** The name of the item's COMDAT group, if it is in one. */
+export function groupOf(item: Item): string | undefined {
+  const definition = item.alias?.target ?? item;
+  const { comdat, linkage } = definition.attributes;
+  return comdat ?? (linkage === 'linkonce' ? symbolName(definition) : undefined);
 }
 
 export function isThreadLocal(item: Item): boolean {

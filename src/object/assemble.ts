@@ -2,6 +2,7 @@ import {
   type Alias,
   type DataItem,
   type FunctionItem,
+  groupOf,
   type Item,
   LAST_PRIORITY,
   priorityOf,
@@ -14,7 +15,7 @@ import type { MachineCode } from './machine-code.js';
 import { ObjectBuilder } from './object-builder.js';
 import type { ObjectCode } from './object-code.js';
 import { addPatchSite, instructionSetOf, nopFor, nopsOf } from './patchable.js';
-import { groupOf, type LayoutOptions, Placement } from './placement.js';
+import { type LayoutOptions, Placement } from './placement.js';
 import { DEFAULT_SECTIONS } from './sections.js';
 import { checkObjectSize } from './size-limits.js';
 import type { TableOptions } from './tables.js';
@@ -125,14 +126,15 @@ function addAlias(object: ObjectBuilder, item: Item, alias: Alias): void {
   object.define(item, { ...place, instructionSet, aliasOf });
 }
 
-/** The entry is in the function's group, so that it runs once however many objects have it. */
+/** The entry is in the function's group, or that which it names, so that it runs once however many objects have it. */
 function addToStartupLists(object: ObjectBuilder, item: Item): void {
   for (const [list, kind] of STARTUP_LISTS) {
     const stated = priorityOf(item, list);
     if (stated === undefined) continue;
     const priority = stated === LAST_PRIORITY ? undefined : stated;
     const suffix = priority === undefined ? '' : `.${String(priority).padStart(5, '0')}`;
-    const traits = { name: DEFAULT_SECTIONS[kind] + suffix, priority, group: groupOf(item) };
+    const group = (item as FunctionItem).attributes.startupComdat ?? groupOf(item);
+    const traits = { name: DEFAULT_SECTIONS[kind] + suffix, priority, group };
     object.appendPointer(object.section(kind, traits), item);
   }
 }

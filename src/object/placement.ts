@@ -1,4 +1,4 @@
-import { type Item, isThreadLocal, symbolName } from '../ir/items.js';
+import { groupOf, type Item, isThreadLocal, symbolName } from '../ir/items.js';
 import { quoteName, spellName } from '../ir/text/names.js';
 import type { ObjectBuilder } from './object-builder.js';
 import type { SectionKind } from './object-code.js';
@@ -37,13 +37,6 @@ function kindOf(item: Item): Exclude<SectionKind, 'noload'> {
 }
 
 const ZERO_KINDS = { data: 'zero', 'thread-data': 'thread-zero' } as const;
-
-/** The name of the item's COMDAT group, if it is in one. */
-export function groupOf(item: Item): string | undefined {
-  const definition = item.alias?.target ?? item;
-  const { comdat, linkage } = definition.attributes;
-  return comdat ?? (linkage === 'linkonce' ? symbolName(definition) : undefined);
-}
 
 export class Placement {
   /** What all the sections of each name that the module gives have come to hold. */

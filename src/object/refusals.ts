@@ -24,15 +24,9 @@ export function refuseSection(
   );
 }
 
-/** Both systems take a thread's variables from the heap. */
-const MAX_THREAD_ALIGN = 16;
-
-export function requireAlignment({ symbols, target }: ObjectCode, limit: number): void {
-  const limitOf = ({ isThreadLocal }: ObjectSymbol): number =>
-    isThreadLocal ? MAX_THREAD_ALIGN : limit;
-  const symbol = symbols.find((each) => each.align > limitOf(each));
+export function requireAlignment({ symbols, target }: ObjectCode, most: number): void {
+  const symbol = symbols.find(({ align }) => align > most);
   if (!symbol) return;
-  const most = limitOf(symbol);
   const cause = `is aligned to ${symbol.align} bytes, which ${target.triple} does not promise it`;
   refuseSymbol(symbol, 'bad-alignment', `${cause}; use at most align(${most})`);
 }

@@ -3,7 +3,7 @@ import { isVolatile } from '../ir/access.js';
 import { type Body, ENTRY, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
-import type { DataItem, Parameter } from '../ir/items.js';
+import { type DataItem, isReplaceable, type Parameter } from '../ir/items.js';
 import { Op } from '../ir/op.js';
 import { hasTrait, Trait } from '../ir/operations.js';
 import { accessedBytes, Exposure, isBlockOperation, NO_SLOT, SlotUses } from './slot-uses.js';
@@ -68,7 +68,7 @@ export function isSameAddress(body: Body, a: Value, b: Value): boolean {
 /** The data whose address `value` is, if this module has the last word on its size and contents. */
 export function ownDataAt(body: Body, value: Value): DataItem | undefined {
   const item = body.op(value) === Op.Addr ? body.module.items[body.aux(value)] : undefined;
-  const isOwn = item?.kind === 'data' && item.fields && item.attributes.linkage !== 'weak';
+  const isOwn = item?.kind === 'data' && item.fields && !isReplaceable(item);
   return isOwn ? item : undefined;
 }
 

@@ -168,6 +168,14 @@ describe.each([
     expect(Object.values(resultsOf(names, 'threads', 'dyld.dylib'))).toEqual([5021, 10]);
   });
 
+  test('the section of a thread-local variable has its alignment', () => {
+    write({
+      'aligned.o': objectOf('export mut data @x thread_local align(32) = { i8 1 }', triple),
+    });
+    const headers = tool('llvm-objdump-19', '--macho', '--private-headers', 'aligned.o');
+    expect(/__thread_data[\s\S]*?align (\S+)/.exec(headers)[1]).toBe('2^5');
+  });
+
   test('a root object takes members out of an archive, and an export list keeps their names', () => {
     const members = [codeOf(REGISTERED, triple), codeOf(LIBRARY, triple)];
     const files = write({ 'a.o': writeObject(members[0]), 'b.o': writeObject(members[1]) });

@@ -87,7 +87,7 @@ describe('what a format cannot hold is refused at its item', () => {
     [MSVC, `declare data @x dllimport${HELD}`, 'bad-address', 'constructor'],
     [GNU, 'export data @x align(16384) = { i8 1 }', 'bad-alignment', 'align(8192)'],
     [MSVC, 'export mut data @x linkage(common) align(64) = { i8 0 }', 'bad-alignment', 'linkonce'],
-    [GNU, 'export mut data @x thread_local align(32) = { i8 1 }', 'bad-alignment', 'align(16)'],
+    [GNU, 'export mut data @x thread_local align(16384) = { i8 1 }', 'bad-alignment', '8192'],
     [GNU, 'export mut data @x thread_local section("mine") = { i8 1 }', 'bad-section', '.tls$'],
     [GNU, 'export data @x section(".drectve") = { i8 1 }', 'bad-section', 'choose another'],
     [GNU, `export func @x() patchable(0, 300) ${CALLS}`, 'out-of-range', 'fewer nops'],

@@ -29,6 +29,7 @@ test.each([
   ['data @d ordinal(1) = {}', "add 'export'"],
   ['export data @d dllimport = {}', 'only a declaration'],
   ['declare data @d dllexport', 'only a definition'],
+  ['declare func @f() constructor startup_comdat("g")', 'no definition is in the comdat'],
   ['export mut data @d linkage(common) thread_local = { i8 0 }', 'can be common'],
   [`${DATA}data @e section("m", noload) = { ptr @d }`, 'cannot hold the address of @d'],
   [`${DATA}data @e section("m", noload) = { relative @d }`, 'cannot hold the address of @d'],

@@ -37,7 +37,7 @@ export function itemAttributes(
   // biome-ignore format: a list
   const reach = [
     'visibility(hidden)', 'visibility(protected)', 'linkage(weak)', 'linkage(linkonce)',
-    `linkage(linkonce) comdat("${name.slice(1)}")`, 'dso_local', 'dllexport',
+    `linkage(linkonce) comdat("${name.slice(1)}")`, 'dso_local', 'dllexport', 'replaceable',
   ];
   return present([
     isExported && 'export',
@@ -73,6 +73,7 @@ export function functionAttributes(unit: Unit, callee: Callee): string[] {
     level !== false && `optimize(${level})`,
     random.oneIn(10) && 'cold',
     random.oneIn(10) && 'no_implicit_float',
+    random.oneIn(10) && 'no_tail_calls',
     random.oneIn(12) && `align(${random.pick([4, 64])})`,
     random.oneIn(12) && `patchable(${random.below(4)}, ${1 + random.below(5)})`,
     random.oneIn(2) && instructionSets.length > 0 && `isa(${targetRandom.pick(instructionSets)})`,

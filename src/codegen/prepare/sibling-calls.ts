@@ -12,6 +12,7 @@ import type { CallPlan } from '../calls/call-plan.js';
  */
 export function formSiblingCalls(body: Body, plan: CallPlan): void {
   if (plan.calls.length === 0 || plan.outgoingBytes > 0 || plan.callsReturnsTwice) return;
+  if (body.item.attributes.noTailCalls) return;
   let isSafe: boolean | undefined;
   for (let block = 0 as Block; block < body.blockCount; block++) {
     const terminator = body.last(block);

@@ -16,6 +16,7 @@ import {
   type FunctionItem,
   hasNativeWidth,
   type Item,
+  isReplaceable,
   type Signature,
 } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
@@ -64,7 +65,7 @@ export function makeVariants(source: Module, options: VariantOptions): Module {
 function localAttributes(attributes: FunctionAttributes): FunctionAttributes {
   const { export: _, symbol, visibility, linkage, comdat, dsoLocal, ...unnamed } = attributes;
   const { dllexport, ordinal, used, runsAtStart, runsAtExit, versions, within, ...rest } = unnamed;
-  return rest;
+  return { ...rest, replaceable: undefined, startupComdat: undefined };
 }
 
 class Variants {
@@ -199,9 +200,9 @@ class Variants {
 
   private calleeFor(caller: Variant, callee: FunctionItem): FunctionItem {
     const own = this.module.items[callee.index] as FunctionItem;
-    const { export: isExported, linkage } = callee.attributes;
+    const { export: isExported } = callee.attributes;
     const versions = this.versions.get(callee);
-    if (versions && linkage !== 'weak') return versionFor(caller, versions) ?? own;
+    if (versions && !isReplaceable(callee)) return versionFor(caller, versions) ?? own;
     if (!callee.body || isExported || !hasNativeWidth(callee.signature)) return own;
     const stated = this.module.featuresOf(callee.signature);
     const features = stated.with(caller.features.names);

@@ -8,6 +8,7 @@ import {
   INSISTENT_MODES,
   type Item,
   isDefined,
+  isReplaceable,
   isThreadLocal,
 } from '../items.js';
 import type { Module } from '../module.js';
@@ -59,16 +60,23 @@ function conflictIn(item: Item): string | undefined {
 
 /** An attribute of a valid item that changes nothing, and what to do about it. */
 export function idleAttributeOf(item: Item): string | undefined {
-  const { inline, optimize, used, linkage, ...attributes }: Attributes = item.attributes;
+  const { inline, optimize, used, ...attributes }: Attributes = item.attributes;
   const idle = (name: string, reason: string): string =>
     `${name} has no effect ${reason}; remove it`;
   if (used && !isDefined(item)) return idle('used', 'without a definition');
   if (used === 'compiler' && attributes.export) return idle('used', 'but on a local item');
+  if (attributes.replaceable && !isDefined(item))
+    return idle('replaceable', 'without a definition');
   if (item.kind === 'data') return undefined;
   if (optimize && !item.body) return idle('optimize', 'without a body');
   const isAdvice = inline && inline !== 'never' && inline !== 'must' && inline !== 'required';
   if (isAdvice && !item.body) return idle(`inline(${inline})`, 'without a body');
-  if (isAdvice && linkage === 'weak') return idle(`inline(${inline})`, 'on a weak function');
+  if (isAdvice && isReplaceable(item)) {
+    return idle(
+      `inline(${inline})`,
+      `on a ${attributes.replaceable ? 'replaceable' : 'weak'} function`,
+    );
+  }
   if (attributes.pure && attributes.const) return idle('pure', 'beside const');
   return undefined;
 }

@@ -2,6 +2,7 @@ import { fail } from '../../diagnostics.js';
 import type { Attributes } from '../attributes.js';
 import {
   type FunctionItem,
+  groupOf,
   hasNativeWidth,
   type Item,
   isDefined,
@@ -103,7 +104,10 @@ function conflictOfFunction(item: FunctionItem): string | undefined {
     return `a naked function is never inlined; remove inline(${inline})`;
   }
   if (patchable && !isDefined(item)) return 'only a definition can be patchable; remove it';
-  if (!isInStartupList(item)) return undefined;
+  if (!isInStartupList(item)) {
+    if (item.attributes.startupComdat === undefined) return undefined;
+    return 'startup_comdat is for a constructor or a destructor; add one of those';
+  }
   const role = runsAtStart === false ? 'destructor' : 'constructor';
   if (inline === 'required') return `inline(required) leaves no code for a ${role}; remove one`;
   const { params, results } = item.signature;
@@ -112,6 +116,19 @@ function conflictOfFunction(item: FunctionItem): string | undefined {
     return `the C library does not call a ${role} with this signature; make it ()`;
   }
   return undefined;
+}
+
+const groupNames = new WeakMap<Module, Set<string | undefined>>();
+
+function conflictOfStartupComdat(
+  module: Module,
+  { startupComdat }: Attributes,
+): string | undefined {
+  if (startupComdat === undefined || groupNames.get(module)?.has(startupComdat)) return undefined;
+  const names = new Set(module.items.map(groupOf));
+  groupNames.set(module, names);
+  if (names.has(startupComdat)) return undefined;
+  return `no definition is in the comdat ${quoteName(startupComdat)}; name one that holds some`;
 }
 
 /** What an alias takes from its target. */
@@ -163,6 +180,7 @@ export function checkSymbol(module: Module, item: Item): void {
   checkName(attributes.symbol, 'a symbol');
   checkName(attributes.section, "a section's name");
   checkName(attributes.comdat, "a comdat's name");
+  checkName(attributes.startupComdat, "a comdat's name");
   if (typeof attributes.dllimport === 'string') checkName(attributes.dllimport, "a DLL's name");
   checkRange(attributes.ordinal, 1, LAST_ORDINAL, 'an ordinal');
   checkRange(attributes.runsAtStart, 0, LAST_PRIORITY, 'a priority');
@@ -172,6 +190,7 @@ export function checkSymbol(module: Module, item: Item): void {
   if (item.alias) checkOwnItem(module, item.alias.target);
   const conflict =
     conflictOfReach(item) ||
+    conflictOfStartupComdat(module, attributes) ||
     (attributes.noload && conflictOfNoload(item)) ||
     (item.kind === 'function' && conflictOfFunction(item)) ||
     (item.alias && conflictOfAlias(module, item, item.alias.target));

@@ -7,7 +7,7 @@ import { X86_64_RELOCATIONS } from '../relocations/x86_64.js';
 import { isStartupList, isThreadSection } from '../sections.js';
 import { addDirectives, DIRECTIVES } from './directives.js';
 import { CoffFile, CoffSection, MAX_ALIGN, READ_ONLY, RelocationType, Selection } from './file.js';
-import { flagsOf, isForOneItem, isReversed, nameOf } from './sections.js';
+import { flagsOf, isForOneItem, isMinGw, isReversed, nameOf } from './sections.js';
 import { Symbols } from './symbols.js';
 import { MAX_PROLOGUE_BYTES, unwindInfo } from './unwind.js';
 
@@ -88,7 +88,9 @@ class CoffWriter {
     for (const [index, source] of code.sections.entries()) {
       const [section, name] = [sections[index], this.keys[index]];
       const subject = source.linkedTo === undefined ? undefined : sections[source.linkedTo];
-      if (name !== undefined) {
+      const leader = this.leaderOf(source);
+      if (leader) section.comdat = leader;
+      else if (name !== undefined) {
         const key = byName.get(name) ?? file.addSymbol({ name, section });
         section.comdat = { key, selection: Selection.Any };
       } else if (subject?.comdat) section.comdat = subject;
@@ -97,6 +99,12 @@ class CoffWriter {
         section.comdat = key && { key, selection: Selection.NoDuplicates };
       }
     }
+  }
+
+  /** Clang ties an entry of a start-up list to its group's key, where GNU ld is not the linker. */
+  private leaderOf({ kind, group }: Section): CoffSection | undefined {
+    if (group === undefined || !isStartupList(kind) || isMinGw(this.code.target)) return undefined;
+    return this.sections[this.keys.indexOf(group)];
   }
 
   private relocate(source: Section, index: number): void {
@@ -153,7 +161,8 @@ class CoffWriter {
     );
     if (roots.length === 0) return;
     const list = this.file.addSection('.xdata', READ_ONLY, 4);
-    for (const { comdat, symbol } of roots) {
+    for (const root of roots) {
+      const { comdat, symbol } = root.comdat instanceof CoffSection ? root.comdat : root;
       const key = comdat instanceof CoffSection ? undefined : comdat?.key;
       list.refer(RelocationType.ImageRelative32, key ?? symbol);
     }

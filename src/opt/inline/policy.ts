@@ -24,10 +24,11 @@ export function obstacleTo(
   { module, item: caller }: Body,
   callee: FunctionItem,
 ): string | undefined {
-  const { linkage, returnsTwice, isa } = callee.attributes;
+  const { linkage, replaceable, returnsTwice, isa } = callee.attributes;
   const name = `@${spellName(caller.name)}`;
   if (!callee.body) return 'it has no body';
   if (linkage === 'weak') return 'it is weak, so the linker may choose another body';
+  if (replaceable) return 'it is replaceable, so another body may run';
   if (returnsTwice) return 'it returns twice';
   if (isa && isa !== (caller.attributes.isa ?? defaultIsa(module.target))) {
     return `it is isa(${isa}), and ${name} is not`;
@@ -49,6 +50,10 @@ export function adviceAgainst(
   if (inline === 'never') return 'it is inline(never)';
   if (levelOf(caller) === 'none' || levelOf(callee) === 'none') return 'optimisation is off';
   if (module.isOptimised) return "LLVM's inliner has seen this call already";
+  if (Boolean(callee.attributes.noImplicitFloat) !== Boolean(caller.attributes.noImplicitFloat)) {
+    return 'only one of the two is no_implicit_float';
+  }
+  if (callee.attributes.noTailCalls && !caller.attributes.noTailCalls) return 'it is no_tail_calls';
   if (section !== undefined && section !== caller.attributes.section) {
     return 'it is in another section';
   }
