@@ -50,6 +50,7 @@ export async function readModule(
   if (language === 'llvm') {
     return readLlvm(bytes, {
       file,
+      onWarning: terminal.report,
       target: chooseTarget(args, defaultCpu, llvmTarget(bytes, file)),
     });
   }

@@ -1,12 +1,15 @@
 import { TargetError } from '../../isa/features.js';
 import { resolveTarget, type Target, type TargetOptions } from '../../isa/target.js';
+import type { Reporter } from '../diagnostics.js';
 import type { Module } from '../ir/module.js';
 import { sourceBytes } from '../source-text.js';
 import { Context } from './module/context.js';
 import { debugOrigins } from './module/debug-locations.js';
 import { Definitions } from './module/definitions.js';
 import { machineOf } from './module/machines.js';
-import { ownTarget } from './module/own-target.js';
+import { checkModule } from './module/module-checks.js';
+import { featureLists, ownTarget } from './module/own-target.js';
+import { Processors } from './module/processors.js';
 import { Lexer } from './syntax/lexer.js';
 import { Outline } from './syntax/outline.js';
 import { Source } from './syntax/source.js';
@@ -15,7 +18,7 @@ import { DataLayout } from './values/data-layout.js';
 /**
  * The reader of textual LLVM IR. `syntax/` lexes the file and outlines it, `module/` makes its
  * items, `body/` translates each function in one pass, and `values/` says what LLVM's types and
- * operations are in terms of ours.
+ * operations are in terms of ours. `meanings/` says what becomes of each attribute and flag.
  */
 
 export interface LlvmOptions {
@@ -23,6 +26,8 @@ export interface LlvmOptions {
   readonly file?: string;
   /** Defaults to the file's own: see `llvmTarget`. */
   readonly target?: Target;
+  /** Takes a warning for each kind of hardening or profiling that is not applied. */
+  readonly onWarning?: Reporter;
 }
 
 const UNNAMED = '<llvm>';
@@ -31,8 +36,11 @@ const UNNAMED = '<llvm>';
 export function readLlvm(source: string | Uint8Array, options: LlvmOptions = {}): Module {
   const lexer = lexerFor(source, options.file ?? UNNAMED);
   const outline = new Outline(lexer).read();
-  const target = chooseTarget(lexer, outline, options.target);
-  const context = new Context(lexer, outline, target, readLayout(lexer, outline, target));
+  const [target, own] = chooseTarget(lexer, outline, options.target);
+  const processors = new Processors(target, own, featureLists(lexer, outline));
+  const layout = readLayout(lexer, outline, target);
+  const context = new Context(lexer, outline, processors, layout, options.onWarning);
+  checkModule(context);
   new Definitions(context).read();
   context.module.sources.locate = (offset) => lexer.source.position(offset);
   context.module.sources.originOf = debugOrigins(lexer, outline);
@@ -49,11 +57,12 @@ function lexerFor(source: string | Uint8Array, file: string): Lexer {
   return new Lexer(new Source(sourceBytes(source, file), file));
 }
 
-function chooseTarget(lexer: Lexer, outline: Outline, wanted: Target | undefined): Target {
+/** Gives the file's own target too, if Swage has that. */
+function chooseTarget(lexer: Lexer, outline: Outline, wanted?: Target): [Target, Target?] {
   const { triple } = outline;
   const options = ownTarget(lexer, outline);
   if (!triple || !options) {
-    return wanted ?? lexer.fail('unknown-target', 'the file has no triple; name a target', 0);
+    return [wanted ?? lexer.fail('unknown-target', 'the file has no triple; name a target', 0)];
   }
   if (wanted && options.abi && wanted.abi !== options.abi) {
     const cause = `the file has the ABI ${options.abi} built in`;
@@ -65,20 +74,23 @@ function chooseTarget(lexer: Lexer, outline: Outline, wanted: Target | undefined
     own = resolveTarget(options);
   } catch (error) {
     if (!(error instanceof TargetError)) throw error;
-    return wanted ?? lexer.fail('unknown-target', error.message, triple.start);
+    return [wanted ?? lexer.fail('unknown-target', error.message, triple.start)];
   }
   if (wanted && wanted.architecture !== own.architecture) {
     const cause = `the file has the C ABI of ${own.triple} built in`;
     lexer.fail('target-mismatch', `${cause}; make it again for ${wanted.triple}`, triple.start);
   }
-  return wanted ?? own;
+  return [wanted ?? own, own];
 }
 
 function readLayout(lexer: Lexer, { dataLayout }: Outline, target: Target): DataLayout {
   const bits = 8 * target.pointerBytes;
   const layout = new DataLayout(dataLayout?.text || `p:${bits}-${machineOf(target).dataLayout}`);
-  if (layout.isBigEndian || layout.pointerBytes !== target.pointerBytes) {
-    const cause = `the data layout is not little-endian with ${bits}-bit pointers`;
+  const isAlien = layout.isBigEndian || layout.pointerBytes !== target.pointerBytes;
+  if (isAlien || layout.unsupported !== undefined) {
+    const cause = isAlien
+      ? `the data layout is not little-endian with ${bits}-bit pointers`
+      : `'${layout.unsupported}' in the data layout is not supported`;
     lexer.fail(
       'target-mismatch',
       `${cause}; make it again for ${target.triple}`,

@@ -4,11 +4,12 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../scripts/programs/tools.js';
 import { compile, parse, readLlvm, resolveTarget, writeObject } from '../../src/index.js';
 import { OPERATIONS } from '../../src/ir/operations.js';
+import { libraryCalls, NEWER_CALLS } from '../llvm/library-calls.js';
 import { casesFor, OPERATION_NAMES } from '../operations/catalogue.js';
 import { buildAll, checkCases } from '../operations/harness.js';
 import { inWorkshop, SYSTEMS } from '../symbols/support.js';
 
-/** Every function that the back ends call by themselves is one that the platform has. */
+/** Every function that a back end or the LLVM reader calls by itself is one that the platform has. */
 
 const pathOf = (name) => fileURLToPath(new URL(`cases/${name}`, import.meta.url));
 
@@ -40,12 +41,13 @@ const BY_ZERO = ['sdiv', 'udiv', 'srem', 'urem']
 
 async function symbolsOf(...args) {
   const text = await run(['llvm-nm-19', '-j', '--quiet', ...args]);
-  return text.split('\n').map((name) => name.replace(/@.*/, ''));
+  return text.split('\n').map((name) => name.replace(/^__imp_|@.*/, ''));
 }
 
 function calledOn(target) {
   return inWorkshop({}, async (shop) => {
     const modules = [buildAll(target, CASES).module, parse(BY_ZERO, resolveTarget(target))];
+    modules.push(readLlvm(libraryCalls(), { target: resolveTarget(target) }));
     const files = modules.map((module, at) => shop.write(`${at}.o`, writeObject(compile(module))));
     const text = await shop.tool('llvm-nm-19', '-j', '-u', ...files);
     return [...new Set(text.split('\n'))].filter((name) => name && !name.endsWith(':'));
@@ -75,8 +77,21 @@ const clangOn =
     inWorkshop({}, async (shop) => {
       await shop.tool('clang-19', '-O0', '-w', '-c', ...flags, pathOf('helpers.c'), '-o', 'c.o');
       const standard = ['memcpy', 'memmove', 'memset', 'fma', 'fmaf', 'sqrt', 'sqrtf'];
+      standard.push(...NEWER_CALLS.flatMap((name) => [name, `${name}f`]));
+      const math = shop.write(
+        'math.ll',
+        libraryCalls([
+          ...NEWER_CALLS,
+          'minimumnum',
+          'maximumnum',
+          'minimum',
+          'maximum',
+          'canonicalize',
+        ]),
+      );
+      await shop.tool('clang-19', '-O0', '-w', '-c', ...flags, math, '-o', 'math.o');
       const prefix = flags[0].includes('apple') ? '_' : '';
-      const called = await shop.tool('llvm-nm-19', '-j', '-u', 'c.o');
+      const called = await shop.tool('llvm-nm-19', '-j', '-u', 'c.o', 'math.o');
       return [...called.split('\n'), ...standard.map((name) => prefix + name)];
     });
 
@@ -98,8 +113,8 @@ it.each([
   [{ triple: 'riscv64-linux-gnu' }, linux('riscv64-linux-gnu-gcc')],
   [{ triple: 'x86_64-windows-gnu' }, librariesOf(MINGW, 'libgcc.a', 'libmingwex.a', 'libmsvcrt.a')],
   [{ triple: 'x86_64-windows-msvc' }, librariesOf(MINGW, 'libucrtbase.a')],
-  [{ triple: 'x86_64-apple-darwin' }, clangOn('--target=x86_64-apple-darwin')],
-  [{ triple: 'aarch64-apple-darwin' }, clangOn('--target=arm64-apple-darwin')],
+  [{ triple: 'x86_64-apple-darwin' }, clangOn('--target=x86_64-apple-macos11')],
+  [{ triple: 'aarch64-apple-darwin' }, clangOn('--target=arm64-apple-macos11')],
   [{ triple: 'riscv64-none-elf' }, softRv64],
   [{ triple: 'riscv64-none-elf', features: '-m,-a' }, softRv64],
   [{ triple: 'riscv32-none-elf' }, clangOn('--target=riscv32', '-march=rv32imac')],

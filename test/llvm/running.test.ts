@@ -10,6 +10,7 @@ import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
 import { operationCases } from './operation-cases.js';
 import { passingCases, refusedTypes } from './passing-cases.js';
+import { source, withTarget } from './support.js';
 
 const LEVELS = ['-O0', '-O3'];
 /** How these change the IR does not depend on the target. */
@@ -22,8 +23,6 @@ const MORE_LEVELS = [
 
 /** One toolchain for each way of lowering. `SWAGE_ALL=1` runs the costly tests on all. */
 const DISTINCT = ['x86-64', 'x86-64-v3', 'aarch64', 't32', 'rv64'];
-
-const source = (name: string) => join(import.meta.dirname, 'sources', name);
 
 /** Swage builds `ours` and clang `theirs`; the program must print what clang's alone does. */
 async function expectSameOutput(toolchain: Toolchain, ours: string[], theirs: string[] = []) {
@@ -40,14 +39,6 @@ async function expectSameOutput(toolchain: Toolchain, ours: string[], theirs: st
   });
   expect(actual).toBe(expected);
   return actual.trimEnd().split('\n');
-}
-
-/** Gives IR the toolchain's triple and data layout, and its CPU as the attributes `#0`. */
-async function withTarget(toolchain: Toolchain, text: string) {
-  const model = readFileSync(await emitLlvm(source('model.c'), toolchain, []), 'utf8');
-  const cpu = /"target-cpu"=\S+ "target-features"=\S+/.exec(model)?.[0];
-  const whole = [...(model.match(/^target .*/gm) ?? []), text, `attributes #0 = { ${cpu} }`];
-  return whole.join('\n');
 }
 
 async function targeted(toolchain: Toolchain, name: string, text: string) {

@@ -32,7 +32,7 @@ test('symbols keep their attributes', () => {
     @d = common global i64 0
     define linkonce_odr protected void @"\\01e"() #0 align 32 { unreachable }
     define available_externally void @unused() { ret void }
-    attributes #0 = { cold noinline noreturn "a"="b" memory(argmem: read) }`);
+    attributes #0 = { cold noinline noreturn "tune-cpu"="b" memory(argmem: read) }`);
   expect(
     Object.fromEntries(module.items.map((item) => [item.name, item.attributes])),
   ).toMatchObject({
@@ -113,7 +113,7 @@ describe('features', () => {
     declare float @llvm.fmuladd.f32(float, float, float)`;
 
   test('only what is known and new is added', () => {
-    const text = multiplyAdd('"target-cpu"="future" "target-features"="+bmi,+sse2,+wishful,-avx"');
+    const text = multiplyAdd('"target-cpu"="future" "target-features"="+bmi,+sse2,+clwb,-avx"');
     expect((read(text).item('f') as FunctionItem).signature.features).toEqual(['bmi1']);
     const same = read(multiplyAdd('"target-cpu"="x86-64-v3"'), undefined, 'x86-64-v3');
     expect((same.item('f') as FunctionItem).signature.features).toBeUndefined();

@@ -2,7 +2,7 @@ import { fail } from '../../diagnostics.js';
 import type { Ordering, Update } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
-import { asInteger, type Type } from '../../ir/types.js';
+import { asInteger, Type } from '../../ir/types.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import { refuseFloat, requireKind } from '../values/arithmetic.js';
 import { reinterpret, resizeInteger } from '../values/casts.js';
@@ -10,6 +10,7 @@ import { isPlain, load, store } from '../values/memory.js';
 import { Kind, type LlvmType, type Operand } from '../values/types.js';
 import { scaled } from './addresses.js';
 import type { InstructionReader, Scope } from './scope.js';
+import { exchangeWide, loadWide } from './wide-atomics.js';
 
 /** The instructions that allocate, read and write memory. */
 
@@ -39,6 +40,38 @@ function readAtomicHolder({ lexer }: Scope, type: LlvmType): Type {
     fail('unsupported-atomic', `${cause}; use an integer, float or pointer aligned to its size`);
   }
   return type.kind === Kind.Float ? asInteger(type.scalar) : type.scalar;
+}
+
+function compareExchange(
+  scope: Scope,
+  ordering: Ordering,
+  address: Value,
+  expected: Value,
+  value: Value,
+): Value {
+  if (scope.b.typeOf(value) === Type.I128) return exchangeWide(scope, address, expected, value);
+  return scope.b.cmpxchg(ordering, address, expected, value);
+}
+
+/** Stores what `update` makes of the old bits, and gives those. */
+function updateInLoop(
+  scope: Scope,
+  ordering: Ordering,
+  address: Value,
+  holder: Type,
+  update: (old: Value) => Value,
+): Value {
+  const { b } = scope;
+  const [loop, done] = [b.addBlock([holder]), b.addBlock()];
+  // A wrong first guess only costs one more round.
+  b.jump(loop, [
+    holder === Type.I128 ? b.int(holder, 0) : b.atomicLoad('relaxed', holder, address),
+  ]);
+  const [old] = b.enter(loop);
+  const found = compareExchange(scope, ordering, address, old, update(old));
+  b.branch(b.icmp('eq', found, old), done, { block: loop, args: [found] });
+  b.enter(done);
+  return old;
 }
 
 function readAlloca(scope: Scope): Operand {
@@ -72,7 +105,9 @@ function readLoad(scope: Scope): Operand {
   lexer.expect(Token.Comma);
   const address = scope.pointer();
   if (isAtomic) {
-    const loaded = b.atomicLoad(readOrdering(lexer), readAtomicHolder(scope, type), address);
+    const [ordering, holder] = [readOrdering(lexer), readAtomicHolder(scope, type)];
+    const loaded =
+      holder === Type.I128 ? loadWide(scope, address) : b.atomicLoad(ordering, holder, address);
     return scope.result(type, reinterpret(b, loaded, type.scalar));
   }
   const align = readAlignment(lexer, type.align);
@@ -89,13 +124,22 @@ function readStore(scope: Scope): Operand {
   const address = scope.pointer();
   if (isAtomic) {
     const ordering = readOrdering(lexer);
-    b.atomicStore(ordering, reinterpret(b, value as Value, readAtomicHolder(scope, type)), address);
+    const bits = reinterpret(b, value as Value, readAtomicHolder(scope, type));
+    if (type.scalar === Type.I128) updateInLoop(scope, ordering, address, Type.I128, () => bits);
+    else b.atomicStore(ordering, bits, address);
   } else store(b, type, value, address, { align: readAlignment(lexer, type.align), volatile });
   return scope.noResult();
 }
 
 function readFence(scope: Scope): Operand {
-  scope.b.fence(readOrdering(scope.lexer));
+  const { lexer, b } = scope;
+  const { start } = lexer;
+  const isScoped = lexer.acceptWord('syncscope') && lexer.accept(Token.Open);
+  const isForSignals = isScoped && lexer.takeString() === 'singlethread';
+  lexer.seek(start);
+  const ordering = readOrdering(lexer);
+  if (isForSignals) b.barrier();
+  else b.fence(ordering);
   return scope.noResult();
 }
 
@@ -119,7 +163,7 @@ function readCmpxchg(scope: Scope): Operand {
   const replacement = scope.typed(type) as Value;
   const ordering = combined(readOrdering(lexer), readOrdering(lexer));
   readAtomicHolder(scope, type);
-  const old = b.cmpxchg(ordering, address, expected, replacement);
+  const old = compareExchange(scope, ordering, address, expected, replacement);
   return scope.result(table.struct([type, table.bool], false), [old, b.icmp('eq', old, expected)]);
 }
 
@@ -163,19 +207,18 @@ function readAtomicRmw(scope: Scope): Operand {
   const operand = scope.operand(type) as Value;
   const ordering = readOrdering(lexer);
   const holder = readAtomicHolder(scope, type);
-  if (typeof update === 'string') {
-    const old = b.atomicRmw(update, ordering, address, reinterpret(b, operand, holder));
-    return scope.result(type, reinterpret(b, old, type.scalar));
-  }
-  const [loop, done] = [b.addBlock([holder]), b.addBlock()];
-  b.jump(loop, [b.atomicLoad('relaxed', holder, address)]);
-  const [expected] = b.enter(loop);
-  const old = reinterpret(b, expected, type.scalar);
-  const updated = reinterpret(b, update(b, old, operand), holder);
-  const found = b.cmpxchg(ordering, address, expected, updated);
-  b.branch(b.icmp('eq', found, expected), done, { block: loop, args: [found] });
-  b.enter(done);
-  return scope.result(type, old);
+  const step = (bits: Value): Value => {
+    const old = reinterpret(b, bits, type.scalar);
+    if (update === 'xchg') return operand;
+    if (update === 'nand') return b.not(b.and(old, operand));
+    if (typeof update === 'string') return b[update](old, operand);
+    return reinterpret(b, update(b, old, operand), holder);
+  };
+  const old =
+    typeof update === 'string' && holder !== Type.I128
+      ? b.atomicRmw(update, ordering, address, reinterpret(b, operand, holder))
+      : updateInLoop(scope, ordering, address, holder, step);
+  return scope.result(type, reinterpret(b, old, type.scalar));
 }
 
 function readVaArg(scope: Scope): Operand {

@@ -51,6 +51,10 @@ export class BodyReader {
       lexer.expect(Token.OpenBrace);
       const entry = flow.begin(lexer.at(Token.Label) ? lexer.name : header.entryName);
       lexer.accept(Token.Label);
+      if (header.attributes.has('naked') && lexer.word !== 'unreachable') {
+        const message = 'a naked function holds assembly, which is not supported';
+        lexer.fail('inline-assembly', `${message}; move it to a .s file`);
+      }
       this.readBlocks(entry);
       // A faulty terminator has left blocks unread, so the phis would only echo it.
       if (!this.hasFault) flow.finish();

@@ -1,5 +1,6 @@
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import { placementOf } from '../../ir/c-types.js';
+import type { CallOptions } from '../../ir/instruction-builder.js';
 import type { FunctionItem, Parameter, Signature } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { isVector, Type } from '../../ir/types.js';
@@ -7,9 +8,8 @@ import { requireLlcPassing } from '../module/foreign-calls.js';
 import type { FunctionHeader } from '../module/headers.js';
 import type { Passing } from '../module/passing.js';
 import type { GlobalSymbol } from '../module/symbols.js';
-import { type Formal, type Prototype, plainFormal } from '../syntax/attributes.js';
-import { lanewise, requireKind } from '../values/arithmetic.js';
-import { Kind, type LlvmType, type Operand } from '../values/types.js';
+import type { Formal, Prototype } from '../syntax/attributes.js';
+import type { Operand } from '../values/types.js';
 import type { Scope } from './scope.js';
 
 const NO_EXTRA: readonly Parameter[] = [];
@@ -29,6 +29,7 @@ export class CallSite {
     callee: GlobalSymbol | Value,
     call: Prototype,
     operands: readonly Operand[],
+    private readonly inline?: CallOptions['inline'],
   ) {
     const { b } = scope;
     const declared = typeof callee === 'number' ? undefined : this.declaration(callee, call);
@@ -53,29 +54,33 @@ export class CallSite {
     }
   }
 
+  get returnsTwice(): boolean {
+    return this.item?.attributes.returnsTwice === true;
+  }
+
   emit(): Operand {
     const { item, args, extra } = this;
     const { b } = this.scope;
     const results = item
-      ? b.call(item, args, extra)
-      : b.callIndirect(this.signature, this.pointer, args, extra);
+      ? b.call(item, args, extra, this.options())
+      : b.callIndirect(this.signature, this.pointer, args, extra, this.options());
     return this.passing.receive(b, this.result, results);
   }
 
   emitAsTail(): void {
     const { item, args, extra } = this;
     const { b } = this.scope;
-    if (item) b.tailCall(item, args, extra);
-    else b.tailCallIndirect(this.signature, this.pointer, args, extra);
+    if (item) b.tailCall(item, args, extra, this.options());
+    else b.tailCallIndirect(this.signature, this.pointer, args, extra, this.options());
   }
 
   /** Whether the call needs nothing of the caller's frame, and returns as the caller must. */
   canBeTail(): boolean {
-    const { signature, item } = this;
+    const { signature } = this;
     const { module, item: caller } = this.scope.b;
     const own = caller.signature;
     return (
-      !item?.attributes.returnsTwice &&
+      !this.returnsTwice &&
       signature.convention === own.convention &&
       isSimple(signature) &&
       isSimple(own) &&
@@ -83,6 +88,10 @@ export class CallSite {
       signature.results[0]?.extension === own.results[0]?.extension &&
       fitsInRegisters(module, signature)
     );
+  }
+
+  private options(): CallOptions | undefined {
+    return this.inline && { inline: this.inline };
   }
 
   /** The header of `callee`, if it is a function of the type that the call gives it. */
@@ -144,25 +153,4 @@ export function callLibrary(
 ): Operand {
   const prototype = { result, params, fixedCount: undefined, convention: undefined };
   return new CallSite(scope, scope.symbols.library(name, prototype), prototype, operands).emit();
-}
-
-/** The name of a function of libm for the floats of `type`. */
-export function mathName(name: string, type: LlvmType): string {
-  requireKind(type, Kind.Float, name);
-  return type.element.bits === 32 ? `${name}f` : name;
-}
-
-/** Calls a function of libm whose operands and result are all of `type`, once for each lane. */
-export function callMath(
-  scope: Scope,
-  name: string,
-  type: LlvmType,
-  operands: readonly Operand[],
-): Operand {
-  const symbol = mathName(name, type);
-  const formal = plainFormal(type.element);
-  const params = operands.map(() => formal);
-  const call = (...lanes: Value[]): Value =>
-    callLibrary(scope, symbol, formal, params, lanes) as Value;
-  return lanewise(scope.b, type, type, operands, call);
 }

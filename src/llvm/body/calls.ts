@@ -1,16 +1,17 @@
 import { fail } from '../../diagnostics.js';
-import type { Value } from '../../ir/body.js';
+import { NO_VALUE, type Value } from '../../ir/body.js';
 import { callIntrinsic, findIntrinsic, IGNORED } from '../intrinsics/intrinsics.js';
+import { OPERAND_BUNDLES } from '../meanings/attributes.js';
 import { skipFlags } from '../module/link-values.js';
 import type { GlobalSymbol } from '../module/symbols.js';
-import type { Formal, Prototype } from '../syntax/attributes.js';
+import { Attributes, type Formal, type Prototype } from '../syntax/attributes.js';
 import { Token } from '../syntax/lexer.js';
 import { ZERO_WORDS } from '../syntax/literals.js';
 import { Kind, type Operand } from '../values/types.js';
+import { emitAssembly, takeAssembly } from './assembly.js';
 import { CallSite } from './call-sites.js';
 import { EXPRESSIONS } from './expressions.js';
 import { type InstructionReader, NO_PARTS, type Scope } from './scope.js';
-import { refuseAssembly } from './terminators.js';
 
 type Marker = 'tail' | 'musttail' | 'notail';
 
@@ -21,6 +22,7 @@ const VALUE_WORDS: ReadonlySet<string> = new Set([
   ...['true', 'none', 'c', 'splat', 'blockaddress', 'dso_local_equivalent'],
 ]);
 
+const NO_ATTRIBUTES = new Attributes();
 const AFTER_CALL: readonly Token[] = [Token.Comma, Token.Local, Token.Label, Token.CloseBrace];
 
 function readCall(scope: Scope, marker?: Marker): Operand {
@@ -30,14 +32,14 @@ function readCall(scope: Scope, marker?: Marker): Operand {
   const result = formals.result();
   const { convention } = formals;
   const fixedCount = lexer.token === Token.Open ? readFunctionType(scope) : undefined;
-  if (lexer.word === 'asm') refuseAssembly();
-  const callee = readCallee(scope);
+  const constraints = lexer.word === 'asm' ? takeAssembly(scope) : undefined;
+  const callee = constraints ? NO_VALUE : readCallee(scope);
   const isIntrinsic = typeof callee !== 'number' && callee.isIntrinsic;
   const intrinsic = isIntrinsic ? findIntrinsic(callee) : undefined;
   if (intrinsic === IGNORED) {
     const lineEnd = lexer.source.lineEnd(lexer.start);
     lexer.skip();
-    skipCallAttributes(scope, lineEnd);
+    while (isInCall(scope, lineEnd)) lexer.skip();
     return scope.result(
       result.type,
       result.type.scalar ? scope.b.int(result.type.scalar, 0) : NO_PARTS,
@@ -59,18 +61,42 @@ function readCall(scope: Scope, marker?: Marker): Operand {
   }
   const lineEnd = lexer.source.lineEnd(lexer.start);
   lexer.next();
-  skipCallAttributes(scope, lineEnd);
+  const attributes = readCallAttributes(scope, lineEnd);
+  if (constraints) {
+    return scope.result(
+      result.type,
+      emitAssembly(scope, constraints, result.type, params, operands),
+    );
+  }
 
   const prototype: Prototype = { result, params, fixedCount, convention };
   if (intrinsic) {
     const value = callIntrinsic(scope, intrinsic, prototype, operands, reassociates);
     return scope.result(result.type, value);
   }
-  const site = new CallSite(scope, callee, prototype, operands);
-  if (marker === 'musttail' || marker === 'tail') {
+  const inline = attributes.has('noinline')
+    ? 'never'
+    : attributes.has('alwaysinline')
+      ? 'always'
+      : undefined;
+  const isFixed = typeof callee === 'number' || inline === 'never';
+  const called = isFixed
+    ? callee
+    : scope.symbols.inlinable(callee, scope.symbol, inline === 'always');
+  const site = new CallSite(scope, called, prototype, operands, inline);
+  if (attributes.has('returns_twice') && !site.returnsTwice) {
+    fail(
+      'unsupported-call',
+      'only this call says that it returns twice; call a function that does',
+    );
+  }
+  if (marker === 'musttail' || (marker === 'tail' && !scope.b.item.attributes.noTailCalls)) {
     if (takeAsTail(scope, site, marker === 'musttail')) return scope.noResult();
   }
-  return scope.result(result.type, site.emit());
+  const value = site.emit();
+  // It stays after the call wherever that is inlined, so the call is never the last thing done.
+  if (marker === 'notail') scope.b.barrier();
+  return scope.result(result.type, value);
 }
 
 /** Reads `(ptr, ...)`. Gives the number of fixed parameters if there are others. */
@@ -98,11 +124,34 @@ function readCallee(scope: Scope): GlobalSymbol | Value {
   return plus && bits === 0n ? plus : symbol;
 }
 
-/** Passes over the function attributes and operand bundles on the rest of the line. */
-function skipCallAttributes({ lexer, instructions }: Scope, lineEnd: number): void {
-  while (lexer.start < lineEnd && !AFTER_CALL.includes(lexer.token)) {
-    if (instructions.has(lexer.word)) return;
+/** Whether the token at hand is a function attribute or a list of operand bundles. */
+function isInCall({ lexer, instructions }: Scope, lineEnd: number): boolean {
+  return (
+    lexer.start < lineEnd && !AFTER_CALL.includes(lexer.token) && !instructions.has(lexer.word)
+  );
+}
+
+function readCallAttributes(scope: Scope, lineEnd: number): Attributes {
+  const { lexer, context } = scope;
+  if (!isInCall(scope, lineEnd)) return NO_ATTRIBUTES;
+  // Most calls have one group and no more.
+  const group = lexer.at(Token.Hash) ? context.attributes.takeGroup() : undefined;
+  const attributes = group && !isInCall(scope, lineEnd) ? group : new Attributes();
+  if (group && group !== attributes) attributes.groups.push(group);
+  while (isInCall(scope, lineEnd)) {
+    if (lexer.accept(Token.OpenBracket)) checkBundles(scope);
+    else context.attributes.readOne(attributes);
+  }
+  context.attributes.check(attributes, true);
+  return attributes;
+}
+
+function checkBundles({ lexer, context }: Scope): void {
+  while (!lexer.accept(Token.CloseBracket)) {
+    const { start } = lexer;
+    context.judge.check(OPERAND_BUNDLES, lexer.takeString(), undefined, start);
     lexer.skip();
+    lexer.accept(Token.Comma);
   }
 }
 

@@ -35,7 +35,7 @@ import {
 } from '../values/types.js';
 import { canonical, getLane } from '../values/vectors.js';
 import { readElementAddress } from './addresses.js';
-import { callMath } from './call-sites.js';
+import { callMath } from './libm.js';
 import type { InstructionReader, Scope } from './scope.js';
 
 /**

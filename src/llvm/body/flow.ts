@@ -188,6 +188,7 @@ export class Flow {
         const value = this.scope.operand(type);
         if (typeof value === 'number') from.args.push(value);
         else from.args.push(...canonical(b, type, value));
+        from.lastBlock = b.currentBlock;
         lexer.seek(resume);
       }
       lexer.expect(Token.CloseBracket);

@@ -6,6 +6,7 @@ import { Token } from '../syntax/lexer.js';
 import { takeLiteral } from '../syntax/literals.js';
 import { refuseWide, requireKind } from '../values/arithmetic.js';
 import { Kind, type Operand } from '../values/types.js';
+import { refuseAssembly } from './assembly.js';
 import type { Edge } from './flow.js';
 import type { InstructionReader, Scope } from './scope.js';
 
@@ -96,13 +97,6 @@ function refuseExceptions(): never {
   return fail(
     'exceptions',
     'exceptions are not supported; compile with -fno-exceptions, or rustc -C panic=abort',
-  );
-}
-
-export function refuseAssembly(): never {
-  return fail(
-    'inline-assembly',
-    'inline assembly is not supported; move it to a file that another compiler builds',
   );
 }
 

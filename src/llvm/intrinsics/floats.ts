@@ -2,9 +2,9 @@ import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { asInteger, maskFor } from '../../ir/types.js';
-import { callLibrary, callMath, mathName } from '../body/call-sites.js';
+import { callMath, callScalarMath } from '../body/libm.js';
 import { plainFormal } from '../syntax/attributes.js';
-import { lanewise, partwise, requireKind } from '../values/arithmetic.js';
+import { partwise, requireKind } from '../values/arithmetic.js';
 import { CASTS } from '../values/casts.js';
 import { direct, type LaneOperation } from '../values/integers.js';
 import { Kind, type Operand } from '../values/types.js';
@@ -74,14 +74,10 @@ function isInClass(b: FunctionBuilder, bits: number, x: Value, classes: number):
 }
 
 /** A library function of a float and an `int`. */
-function withExponent(name: (call: IntrinsicCall) => string): Intrinsic {
-  return intrinsic('T*', (call) => {
-    const { scope, b, type, params, args } = call;
-    const float = plainFormal(type.element);
-    const formals = [float, { ...plainFormal(params[1].type.element), extension: 'sext' as const }];
-    const compute = (...lanes: Value[]): Value =>
-      callLibrary(scope, name(call), float, formals, lanes) as Value;
-    return lanewise(b, type, type, args, compute);
+function withExponent(name: string): Intrinsic {
+  return intrinsic('T*', ({ scope, type, params, args }) => {
+    const exponent = { ...plainFormal(params[1].type.element), extension: 'sext' as const };
+    return callMath(scope, name, type, args, [exponent]);
   });
 }
 
@@ -93,9 +89,9 @@ function withSecondResult(name: string): Intrinsic {
       fail('unsupported-intrinsic', `llvm.${name} takes only scalars here; call it for each lane`);
     }
     const slot = b.stackSlot(8, 8);
-    const formals = [param, plainFormal(scope.table.pointer)];
-    const first = callLibrary(scope, mathName(name, param.type), param, formals, [x, slot]);
-    return [first as Value, b.load(second, slot)];
+    const others = [plainFormal(scope.table.pointer)];
+    const first = callScalarMath(scope, name, param.type, others, [x as Value, slot]);
+    return [first, b.load(second, slot)];
   });
 }
 
@@ -132,7 +128,6 @@ export const FLOAT_INTRINSICS: IntrinsicTable = {
   }),
   ...library('T', 'sin cos tan asin acos atan sinh cosh tanh exp exp2 exp10 log log2 log10'),
   ...library('TT', 'pow atan2'),
-  ldexp: withExponent(({ type }) => mathName('ldexp', type)),
-  powi: withExponent(({ type }) => (mathName('powi', type) === 'powi' ? '__powidf2' : '__powisf2')),
+  ...rowsFor(['ldexp', 'powi'], withExponent),
   ...rowsFor(['frexp', 'modf'], withSecondResult),
 };

@@ -1,7 +1,8 @@
 import { NO_VALUE, type Value } from '../../ir/body.js';
-import { integerComparison, integerOperation, lanewise, refuseWide } from '../values/arithmetic.js';
+import { integerComparison, integerOperation, lanewise } from '../values/arithmetic.js';
 import { CASTS } from '../values/casts.js';
 import { bitToInteger, type IntegerOperationName, OVERFLOW_TESTS } from '../values/integers.js';
+import { limbsWithOverflow } from '../values/limbs.js';
 import { type Parts, partsOf } from '../values/types.js';
 import { canonical, getLanes } from '../values/vectors.js';
 import { type Intrinsic, type IntrinsicTable, immediate, intrinsic, rowsFor } from './intrinsic.js';
@@ -19,7 +20,16 @@ function plain(shape: string, names: readonly IntegerOperationName[]): Intrinsic
 function withOverflow(name: keyof typeof OVERFLOW_TESTS): Intrinsic {
   return intrinsic('*U', ({ scope: { table }, b, params: [{ type }], args }) => {
     const { bits } = type.element;
-    if (bits > 128) refuseWide(`${name}.with.overflow`, type);
+    if (bits > 128) {
+      const [limbs, overflows] = limbsWithOverflow(
+        b,
+        name,
+        bits,
+        args[0] as Parts,
+        args[1] as Parts,
+      );
+      return [...limbs, overflows];
+    }
     const value = integerOperation(
       b,
       name.slice(1) as IntegerOperationName,

@@ -1,9 +1,10 @@
 import { fail } from '../../diagnostics.js';
+import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { isInt32 } from '../../ir/constants.js';
-import type { Scope } from '../body/scope.js';
+import { NO_PARTS, type Scope } from '../body/scope.js';
 import type { Formal } from '../syntax/attributes.js';
-import type { LlvmType, Operand } from '../values/types.js';
+import type { LlvmType, Operand, Parts } from '../values/types.js';
 
 export interface IntrinsicCall {
   readonly scope: Scope;
@@ -30,6 +31,17 @@ export type IntrinsicTable = Readonly<Record<string, Intrinsic>>;
 
 export function intrinsic(shape: string, translate: Intrinsic['translate']): Intrinsic {
   return { shape, translate };
+}
+
+/** An intrinsic of scalars that gives nothing. */
+export function effect(
+  shape: string,
+  emit: (b: FunctionBuilder, ...args: Value[]) => void,
+): Intrinsic {
+  return intrinsic(shape, ({ b, args }) => {
+    emit(b, ...(args as Parts));
+    return NO_PARTS;
+  });
 }
 
 /** A table with a row for each name. */

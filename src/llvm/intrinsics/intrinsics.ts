@@ -6,7 +6,7 @@ import type { Prototype } from '../syntax/attributes.js';
 import { Kind, type LlvmType, type Operand } from '../values/types.js';
 import { FLOAT_INTRINSICS } from './floats.js';
 import { INTEGER_INTRINSICS } from './integers.js';
-import { type Intrinsic, type IntrinsicTable, intrinsic, rowsFor } from './intrinsic.js';
+import { effect, type Intrinsic, type IntrinsicTable, intrinsic, rowsFor } from './intrinsic.js';
 import { MEMORY_INTRINSICS } from './memory.js';
 import { REDUCTIONS } from './reductions.js';
 
@@ -14,8 +14,8 @@ import { REDUCTIONS } from './reductions.js';
 export const IGNORED: Intrinsic = intrinsic('', () => NO_PARTS);
 
 const HINTS = `lifetime.start lifetime.end assume dbg.value dbg.declare dbg.label dbg.assign va_end
-  experimental.noalias.scope.decl invariant.start invariant.end sideeffect donothing prefetch
-  var.annotation codeview.annotation pseudoprobe fake.use is.constant`;
+  experimental.noalias.scope.decl invariant.start invariant.end donothing prefetch
+  var.annotation codeview.annotation pseudoprobe fake.use`;
 
 /** These give their first argument. `addr` already finds the running thread's variable. */
 const ANNOTATIONS = `expect expect.with.probability annotation ptr.annotation ssa.copy
@@ -34,7 +34,12 @@ const TRAP = intrinsic('|i', ({ b }) => {
 const INTRINSICS: IntrinsicTable = {
   ...rowsFor(HINTS.split(/\s+/), () => IGNORED),
   ...rowsFor(ANNOTATIONS.split(/\s+/), () => intrinsic('T|****', ({ args }) => args[0])),
-  ...rowsFor(['trap', 'debugtrap', 'ubsantrap'], () => TRAP),
+  ...rowsFor(['trap', 'ubsantrap'], () => TRAP),
+  debugtrap: effect('', (b) => b.debugTrap()),
+  sideeffect: effect('', (b) => b.barrier()),
+  'is.constant': intrinsic('*', ({ b, args: [x] }) =>
+    typeof x === 'number' ? b.isConstant(x) : b.int(Type.Bool, 0),
+  ),
   ...INTEGER_INTRINSICS,
   ...FLOAT_INTRINSICS,
   ...MEMORY_INTRINSICS,
@@ -43,6 +48,8 @@ const INTRINSICS: IntrinsicTable = {
 
 /** The types that end an overloaded intrinsic's name: `.i32`, `.v4f32`, `.p0`, `.sl_i32i32s`. */
 const TYPE_SUFFIXES = /(\.([ifp]\d+|bf16|ppcf128|(v|a|nxv)\d\w+|sl?_\w+))+$/;
+/** A typed pointer's names what it points to, which may have dots: `.p0s_struct.Ts`. */
+const FROM_POINTER = /\.(v\d+)?p\d.*/s;
 const ARCHITECTURES = /^(x86|aarch64|arm|riscv|wasm)\./;
 
 const found = new WeakMap<GlobalSymbol, Intrinsic>();
@@ -50,7 +57,10 @@ const found = new WeakMap<GlobalSymbol, Intrinsic>();
 export function findIntrinsic(symbol: GlobalSymbol): Intrinsic {
   const known = found.get(symbol);
   if (known) return known;
-  const name = symbol.name.slice('llvm.'.length).replace(TYPE_SUFFIXES, '');
+  const name = symbol.name
+    .slice('llvm.'.length)
+    .replace(FROM_POINTER, '')
+    .replace(TYPE_SUFFIXES, '');
   if (ARCHITECTURES.test(name)) {
     const fix = 'write it with plain vector operations, or build this file with another compiler';
     fail('target-intrinsic', `@${symbol.name} is specific to one architecture; ${fix}`);

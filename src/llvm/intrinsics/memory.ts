@@ -1,6 +1,5 @@
 import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
-import type { FunctionBuilder } from '../../ir/builder.js';
 import { isZero } from '../../ir/constants.js';
 import type { AccessOptions } from '../../ir/instruction-builder.js';
 import { isVector, laneBits, Type } from '../../ir/types.js';
@@ -11,6 +10,7 @@ import type { LlvmType, Parts } from '../values/types.js';
 import { fillJunk, fromLanes, getLanes, resizeMask } from '../values/vectors.js';
 import { FRAME_ADDRESS } from './frame-address.js';
 import {
+  effect,
   type Intrinsic,
   type IntrinsicCall,
   type IntrinsicTable,
@@ -18,21 +18,14 @@ import {
   intrinsic,
 } from './intrinsic.js';
 
-function bulk(method: 'memcpy' | 'memmove' | 'memset'): Intrinsic {
+function bulk(method: 'memcpy' | 'memmove' | 'memset', inline = false): Intrinsic {
   return intrinsic(method === 'memset' ? 'piii' : 'ppii', (call) => {
     const { b, params } = call;
     const [to, from, size] = call.args as Parts;
     const align = Math.min(params[0].align, params[method === 'memset' ? 0 : 1].align) || 1;
     const volatile = immediate(call, 3) !== 0;
-    b[method](to, from, resize(b, size, b.module.isize), { align, volatile });
-    return NO_PARTS;
-  });
-}
-
-/** An intrinsic of scalars that gives nothing. */
-function effect(shape: string, emit: (b: FunctionBuilder, ...args: Value[]) => void): Intrinsic {
-  return intrinsic(shape, ({ b, args }) => {
-    emit(b, ...(args as Parts));
+    const options = inline ? { align, volatile, inline } : { align, volatile };
+    b[method](to, from, resize(b, size, b.module.isize), options);
     return NO_PARTS;
   });
 }
@@ -150,10 +143,10 @@ function maskedStore(shape: string, addressing: Addressing): Intrinsic {
 
 export const MEMORY_INTRINSICS: IntrinsicTable = {
   memcpy: bulk('memcpy'),
-  'memcpy.inline': bulk('memcpy'),
+  'memcpy.inline': bulk('memcpy', true),
   memmove: bulk('memmove'),
   memset: bulk('memset'),
-  'memset.inline': bulk('memset'),
+  'memset.inline': bulk('memset', true),
   frameaddress: FRAME_ADDRESS,
   stacksave: intrinsic('', ({ b }) => b.stackSave()),
   stackrestore: effect('p', (b, mark) => b.stackRestore(mark)),

@@ -1,16 +1,18 @@
-import type { Target } from '../../../isa/target.js';
+import type { Reporter } from '../../diagnostics.js';
 import { FaultList } from '../../ir/fault-list.js';
 import { Module } from '../../ir/module.js';
+import { Judge } from '../meanings/judge.js';
 import { AttributeReader, type Attributes, FormalReader } from '../syntax/attributes.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
+import { readModuleFlags } from '../syntax/module-flags.js';
 import { type Name, NameMap } from '../syntax/names.js';
-import type { Outline } from '../syntax/outline.js';
+import type { Outline, Setting } from '../syntax/outline.js';
 import { TypeReader } from '../syntax/type-reader.js';
 import type { DataLayout } from '../values/data-layout.js';
 import { TypeTable } from '../values/types.js';
-import { machineOf, processorFor } from './machines.js';
-import { isPie } from './own-target.js';
+import { machineOf } from './machines.js';
 import { Passing } from './passing.js';
+import type { Processors } from './processors.js';
 
 /** What all the parts of the reader share while one file is read. */
 export class Context {
@@ -20,6 +22,9 @@ export class Context {
   readonly formals: FormalReader;
   readonly attributes: AttributeReader;
   readonly faults = new FaultList();
+  readonly judge: Judge;
+  readonly flags: ReadonlyMap<string, Setting>;
+  /** Whether the file was made for a position-independent executable, and so for no library. */
   readonly isForExecutable: boolean;
   private readonly passings = new Map<string, Passing>();
   private readonly weights = new NameMap<readonly number[]>();
@@ -27,24 +32,36 @@ export class Context {
   constructor(
     readonly lexer: Lexer,
     readonly outline: Outline,
-    target: Target,
+    private readonly processors: Processors,
     layout: DataLayout,
+    onWarning?: Reporter,
   ) {
-    this.module = new Module(target);
-    this.isForExecutable = isPie(lexer, outline);
+    this.module = new Module(processors.target);
+    this.judge = new Judge(lexer, processors.target, onWarning);
+    this.flags = readModuleFlags(lexer, outline);
+    this.isForExecutable = this.isOn('PIE Level');
     this.table = new TypeTable(layout);
     this.types = new TypeReader(lexer, outline, this.table);
-    this.formals = new FormalReader(lexer, this.types);
-    this.attributes = new AttributeReader(lexer, outline);
+    this.formals = new FormalReader(lexer, this.types, this.judge);
+    this.attributes = new AttributeReader(lexer, outline, this.judge);
   }
 
-  /** For a function with these attributes. */
-  passingFor(attributes: Attributes): Passing {
-    const { target } = this.module;
-    const [cpu, features] = [attributes.string('target-cpu'), attributes.string('target-features')];
+  isOn(flag: string): boolean {
+    return (this.flags.get(flag)?.text ?? '0') !== '0';
+  }
+
+  /** For the function at `offset`, which has these attributes. */
+  passingFor(attributes: Attributes, offset: number): Passing {
+    const cpu = attributes.string('target-cpu');
+    const soft = attributes.string('use-soft-float') === 'true' ? ',+soft-float' : '';
+    const features = (attributes.string('target-features') ?? '') + soft;
     const key = `${cpu} ${features}`;
     const passing =
-      this.passings.get(key) ?? new Passing(machineOf(target), processorFor(target, cpu, features));
+      this.passings.get(key) ??
+      new Passing(
+        machineOf(this.module.target),
+        this.processors.of(cpu, features, this.judge, offset),
+      );
     this.passings.set(key, passing);
     return passing;
   }

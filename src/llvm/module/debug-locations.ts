@@ -21,7 +21,7 @@ const ABSOLUTE_PATH = /^([/\\]|[A-Za-z]:)/;
 
 /** For `SourceMap.originOf`. A file without debug information is its own source. */
 export function debugOrigins(lexer: Lexer, outline: Outline): SourceMap['originOf'] {
-  if (!outline.hasDebugUnits) return undefined;
+  if (!outline.namedMetadata.has('llvm.dbg.cu')) return undefined;
   const locations = new DebugLocations(lexer, outline);
   return (position) => locations.originOf(position);
 }

@@ -1,5 +1,5 @@
 import { fail, inStage } from '../../diagnostics.js';
-import type { DataItem, FunctionItem } from '../../ir/items.js';
+import { type DataItem, type FunctionItem, groupOf, isReplaceable } from '../../ir/items.js';
 import { BodyReader } from '../body/body-reader.js';
 import type { Context } from './context.js';
 import { DataReader } from './data.js';
@@ -31,6 +31,8 @@ export class Definitions {
     const declared = this.forEach(candidates, (symbol) => this.declare(symbol));
     const aliased = this.forEach(declared, (symbol) => this.declareAlias(symbol));
     const defined = this.forEach(aliased, (symbol) => this.define(symbol));
+    // Reading one copy may add others.
+    for (const copy of this.symbols.copies) this.forEach([copy], () => this.define(copy));
     this.forEach(defined, (symbol) => this.readList(symbol));
     this.context.faults.throwIfAny();
   }
@@ -73,11 +75,18 @@ export class Definitions {
     }
   }
 
-  /** A local alias gets no item: each use of it becomes a use of what it stands for. */
+  /** A local alias gets no item unless what it names may be replaced: each use names that. */
   private declareAlias(symbol: GlobalSymbol): void {
     const { kind, attributes } = this.symbols.header(symbol);
-    if (kind !== 'alias' || isLocal(attributes)) return;
+    if (kind !== 'alias') return;
     const { plus, minus, bits } = this.values.resolve(symbol);
+    const named = plus?.item;
+    const isKept =
+      named &&
+      this.symbols.header(plus).contents !== undefined &&
+      isReplaceable(named) &&
+      !groupOf(named);
+    if (isLocal(attributes) && !isKept) return;
     if (!plus?.item || minus) {
       const cause = `the alias @${symbol.name} is not a place within a definition of this file`;
       fail('unsupported-symbol', `${cause}; make it static, or a wrapper`);

@@ -1,4 +1,4 @@
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
+import { SPECIAL_VARIABLES, VARIABLE_ATTRIBUTES } from '../meanings/symbols.js';
 import { Attributes, type Formal, type Prototype } from '../syntax/attributes.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import { type Name, numberedName } from '../syntax/names.js';
@@ -29,22 +29,21 @@ export interface DataHeader {
 
 export type Header = FunctionHeader | DataHeader;
 
-/** Words that ask for something that Swage cannot give, with the error for each. */
-const REFUSED: Readonly<Record<string, readonly [code: DiagnosticCode, message: string]>> = {
-  ifunc: ['unsupported-symbol', 'ifuncs are not supported; call through a function pointer'],
-  addrspace: ['unsupported-type', 'address spaces are not supported; use plain pointers'],
-  prefix: ['unsupported-symbol', 'prefix data is not supported; compile without what adds it'],
-  prologue: ['unsupported-symbol', 'prologue data is not supported; compile without what adds it'],
-  gc: ['unsupported-symbol', 'collector strategies are not supported; keep roots in memory'],
-};
-
 const DATA_KINDS = ['global', 'constant', 'alias', 'ifunc'];
 const ELSEWHERE = ['external', 'extern_weak', 'available_externally'];
 
 export function readHeader(context: Context, entry: GlobalEntry): Header {
+  const { lexer, outline } = context;
   const header = entry.isFunction ? readFunction(context, entry) : readData(context);
-  for (const word of header.attributes.words) {
-    if (Object.hasOwn(REFUSED, word)) context.lexer.fail(...REFUSED[word], entry.start);
+  const { attributes, contents } = header;
+  const name = lexer.names.text(entry.name);
+  if (entry.isFunction) context.attributes.check(attributes, contents !== undefined);
+  else if (name.startsWith('llvm.'))
+    context.judge.check(SPECIAL_VARIABLES, name, undefined, entry.start);
+  else context.attributes.check(attributes, true, VARIABLE_ATTRIBUTES);
+  const group = attributes.strings.get('comdat');
+  if (group !== undefined && outline.comdats.get(group || name)?.text.startsWith('nod')) {
+    attributes.strings.delete('comdat');
   }
   return header;
 }
@@ -101,9 +100,9 @@ function readData(context: Context): DataHeader {
   for (let word = ''; !DATA_KINDS.includes(word); lexer.skip()) {
     if (!lexer.at(Token.Word) && !lexer.at(Token.Open)) lexer.expected("'global' or 'constant'");
     // The word in the parentheses of `thread_local(localexec)` counts like any other.
-    if (word === 'thread_local' && lexer.at(Token.Open)) words.add(wordWithin(lexer));
-    word = lexer.word;
+    word = word === 'thread_local' && lexer.at(Token.Open) ? wordWithin(lexer) : lexer.word;
     words.add(word);
+    if (word !== '') attributes.unjudged.set(word, lexer.start);
   }
   let end = lexer.source.lineEnd(lexer.start);
   const type = types.read();
@@ -113,6 +112,7 @@ function readData(context: Context): DataHeader {
     return { kind: 'alias', attributes, type, contents: lexer.start };
   }
   const contents = ELSEWHERE.some((word) => words.has(word)) ? undefined : lexer.start;
+  if (words.has('ifunc')) return { kind: 'data', attributes, type, contents };
   // The value may run over several lines, and the attributes are on the last.
   while (lexer.start < end && !lexer.at(Token.Comma)) {
     lexer.skip();
@@ -120,6 +120,17 @@ function readData(context: Context): DataHeader {
   }
   context.attributes.read(attributes, end);
   return { kind: 'data', attributes, type, contents };
+}
+
+/** The header of a local function with the body of one that is `available_externally`. */
+export function asLocalCopy(header: FunctionHeader, { body }: GlobalEntry): FunctionHeader {
+  const attributes = new Attributes();
+  const { words, strings, groups } = header.attributes;
+  for (const word of [...words, 'internal']) attributes.words.add(word);
+  for (const word of ['hidden', 'protected', 'dllexport']) attributes.words.delete(word);
+  for (const [key, value] of strings) if (key !== 'section') attributes.strings.set(key, value);
+  attributes.groups.push(...groups);
+  return { ...header, attributes, contents: body };
 }
 
 export function isLocal({ words }: Attributes): boolean {

@@ -1,5 +1,6 @@
 import type { DataAttributes, FunctionAttributes, SymbolAttributes } from '../../ir/items.js';
 import type { Attributes } from '../syntax/attributes.js';
+import type { Context } from './context.js';
 import { type DataHeader, type FunctionHeader, type Header, isLocal } from './headers.js';
 
 /** What a header's words come to as the attributes of an item. */
@@ -20,7 +21,8 @@ const LINKAGES = {
   weak: 'weak',
   weak_odr: 'weak',
   extern_weak: 'weak',
-  linkonce: 'linkonce',
+  // Without `_odr`, another copy may differ.
+  linkonce: 'weak',
   linkonce_odr: 'linkonce',
   common: 'common',
 } as const;
@@ -36,7 +38,8 @@ export function symbolAttributes(
   { attributes, contents }: Header,
 ): SymbolAttributes {
   const isDefined = contents !== undefined;
-  const linkage = pick(attributes, LINKAGES);
+  const isShared = isDefined && !isLocal(attributes) && attributes.strings.has('comdat');
+  const linkage = pick(attributes, LINKAGES) ?? (isShared ? 'linkonce' : undefined);
   // Code outside a group may come to use a local member of it, so those are left out.
   const isMerged = isDefined && linkage !== undefined && linkage !== 'common';
   const group = isMerged ? attributes.strings.get('comdat') : undefined;
@@ -55,13 +58,28 @@ export function symbolAttributes(
   };
 }
 
-export function functionAttributes(named: Named, header: FunctionHeader): FunctionAttributes {
+/** Whether what runs may not be what the file holds, though the linkage does not say so. */
+export function isInterposed(context: Context, { attributes, contents }: Header): boolean {
+  if (contents === undefined) return false;
+  if (attributes.words.has('externally_initialized')) return true;
+  const isBound = ['dso_local', 'hidden', 'protected'].some((word) => attributes.words.has(word));
+  return !isBound && !isLocal(attributes) && context.isOn('SemanticInterposition');
+}
+
+export function functionAttributes(
+  context: Context,
+  named: Named,
+  header: FunctionHeader,
+): FunctionAttributes {
   const { attributes } = header;
   const result: FunctionAttributes = symbolAttributes(named, header);
   // LLVM also gives such advice about functions whose bodies are not here, or may be replaced.
   if (header.contents !== undefined) {
     result.optimize = pick(attributes, LEVELS);
-    const isFinal = result.linkage !== 'weak' && result.optimize !== 'none';
+    result.replaceable = isInterposed(context, header);
+    result.noImplicitFloat = attributes.has('noimplicitfloat');
+    result.noTailCalls = attributes.string('disable-tail-calls') === 'true';
+    const isFinal = result.linkage !== 'weak' && !result.replaceable && result.optimize !== 'none';
     result.inline = isFinal ? pick(attributes, INLINING) : 'never';
     const prefix = Number(attributes.string('patchable-function-prefix') ?? 0);
     const entry = Number(attributes.string('patchable-function-entry') ?? 0);
@@ -79,19 +97,16 @@ export function functionAttributes(named: Named, header: FunctionHeader): Functi
   return result;
 }
 
-export function dataAttributes(
-  named: Named,
-  header: DataHeader,
-  isForExecutable: boolean,
-): DataAttributes {
+export function dataAttributes(context: Context, named: Named, header: DataHeader): DataAttributes {
   const result: DataAttributes = symbolAttributes(named, header);
+  result.replaceable = isInterposed(context, header);
   result.align ??= header.type.align;
   result.mutable = header.contents !== undefined && !header.attributes.words.has('constant');
   if (header.attributes.words.has('thread_local')) {
     const model = pick(header.attributes, THREAD_MODELS);
     const isOwn = header.contents !== undefined;
     const inProgram = isOwn || model === 'local_exec' ? 'local_exec' : 'initial_exec';
-    result.threadLocal = isForExecutable ? inProgram : (model ?? true);
+    result.threadLocal = context.isForExecutable ? inProgram : (model ?? true);
   }
   return result;
 }

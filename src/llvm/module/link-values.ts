@@ -43,7 +43,7 @@ export class LinkValues {
     const { kind, contents } = this.symbols.header(symbol);
     if (kind !== 'alias') return { bits: 0n, plus: symbol };
     return lexer.detour(contents as number, () =>
-      this.read(lexer.word === 'ptr' ? types.read() : table.pointer),
+      this.read(lexer.at(Token.Word) && !types.atWord() ? table.pointer : types.read()),
     );
   }
 

@@ -1,6 +1,13 @@
-import type { InstructionSet } from '../../../isa/arm/registers.js';
-import { type Architecture, FeatureSet, findFeature } from '../../../isa/features.js';
-import { defaultIsa, type Target } from '../../../isa/target.js';
+import type { Architecture } from '../../../isa/features.js';
+import type { Target } from '../../../isa/target.js';
+import type { AbiName } from '../../../isa/triples.js';
+
+/** A function from an address, the expected pair of i64s and the new pair, to the old pair. */
+export interface PairExchange {
+  readonly features: readonly string[];
+  readonly convention?: AbiName;
+  readonly code: readonly (readonly [instruction: string, bytes: string])[];
+}
 
 /** All that the reader knows about an architecture: how llc treats it. */
 export interface Machine {
@@ -32,6 +39,8 @@ export interface Machine {
   readonly prefersSignExtension?: boolean;
   /** Where an array is never split between registers and the stack: how many each file has. */
   readonly arrayRegisters?: number;
+  /** Where llc has instructions for atomic accesses of 128 bits. */
+  readonly pairExchange?: PairExchange;
 }
 
 const MACHINES: Readonly<Record<Architecture, Machine>> = {
@@ -43,6 +52,19 @@ const MACHINES: Readonly<Record<Architecture, Machine>> = {
     keepsArraysWhole: false,
     vectorLanes: 'any',
     resultsBeforeX87: 2,
+    pairExchange: {
+      features: ['cmpxchg16b'],
+      convention: 'sysv64',
+      code: [
+        ['movq %rbx, %r9', '4989d9'],
+        ['movq %rsi, %rax', '4889f0'],
+        ['movq %rcx, %rbx', '4889cb'],
+        ['movq %r8, %rcx', '4c89c1'],
+        ['lock cmpxchg16b (%rdi)', 'f0480fc70f'],
+        ['movq %r9, %rbx', '4c89cb'],
+        ['retq', 'c3'],
+      ],
+    },
   },
   aarch64: {
     dataLayout: 'i64:64-i128:128',
@@ -52,6 +74,24 @@ const MACHINES: Readonly<Record<Architecture, Machine>> = {
     keepsArraysWhole: true,
     vectorLanes: 'any',
     arrayRegisters: 8,
+    pairExchange: {
+      features: [],
+      // The pair was read as one only if a store succeeds, so a mismatch stores it back.
+      code: [
+        ['ldaxp x5, x6, [x0]', '05987fc8'],
+        ['cmp x5, x1', 'bf0001eb'],
+        ['ccmp x6, x2, #0, eq', 'c00042fa'],
+        ['b.ne #16', '81000054'],
+        ['stlxp w7, x3, x4, [x0]', '039027c8'],
+        ['cbnz w7, #-20', '67ffff35'],
+        ['b #12', '03000014'],
+        ['stlxp w7, x5, x6, [x0]', '059827c8'],
+        ['cbnz w7, #-32', '07ffff35'],
+        ['mov x0, x5', 'e00305aa'],
+        ['mov x1, x6', 'e10306aa'],
+        ['ret', 'c0035fd6'],
+      ],
+    },
   },
   arm: {
     dataLayout: 'i64:64-v128:64',
@@ -79,57 +119,4 @@ const MACHINES: Readonly<Record<Architecture, Machine>> = {
 
 export function machineOf(target: Target): Machine {
   return MACHINES[target.architecture];
-}
-
-/** What a function's `target-cpu` and `target-features` come to. */
-export interface Processor {
-  /** What they add to the module's target. */
-  readonly added: readonly string[] | undefined;
-  /** On ARM, where it is not the target's own. */
-  readonly isa: InstructionSet | undefined;
-  readonly fusesScalars: boolean;
-  readonly fusesVectors: boolean;
-  /** The widest vector that one register passes. */
-  readonly vectorBits: number;
-  /** Whether it has no vector registers, and passes each lane as a scalar. */
-  readonly passesLanes: boolean;
-}
-
-function instructionSetIn(changes: readonly string[], target: Target): InstructionSet | undefined {
-  const mode = changes.findLast((change) => change.slice(1) === 'thumb-mode');
-  const stated = mode?.startsWith('+') ? 't32' : 'a32';
-  return mode && target.architecture === 'arm' && stated !== defaultIsa(target)
-    ? stated
-    : undefined;
-}
-
-/** CPUs and features that Swage does not know cannot affect its code, and are passed over. */
-export function processorFor(target: Target, cpu: string | undefined, changes = ''): Processor {
-  const { table } = target.features;
-  const isKnown = cpu !== undefined && Object.hasOwn(table.cpus, cpu);
-  // llc goes by the function's own attributes, whatever its command line says.
-  let stated = isKnown ? FeatureSet.of(table, table.cpus[cpu]) : target.features;
-  const words = changes.split(',');
-  for (const change of words) {
-    const name = findFeature(table, change.slice(1));
-    if (!name) continue;
-    // Two of LLVM's features may be one here, as vfp3 is with 16 registers and with 32.
-    const isOnAsAnother = (word: string): boolean =>
-      word[0] === '+' &&
-      word.slice(1) !== change.slice(1) &&
-      findFeature(table, word.slice(1)) === name;
-    if (change[0] === '+') stated = stated.with([name]);
-    else if (!words.some(isOnAsAnother)) stated = stated.without(name);
-  }
-  const added = stated.names.filter((name) => !target.features.has(name));
-  const { fusedMultiplyAdd, wideVectors, vectorFeature, fusesOnlyScalars } = machineOf(target);
-  const fuses = fusedMultiplyAdd === 'always' || fusedMultiplyAdd.some((f) => stated.has(f));
-  return {
-    added: added.length > 0 ? [added.join('+')] : undefined,
-    isa: instructionSetIn(words, target),
-    fusesScalars: fuses,
-    fusesVectors: fuses && !fusesOnlyScalars,
-    vectorBits: Object.entries(wideVectors).find(([name]) => stated.has(name))?.[1] ?? 128,
-    passesLanes: vectorFeature !== undefined && !stated.has(vectorFeature),
-  };
 }

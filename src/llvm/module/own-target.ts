@@ -3,35 +3,30 @@ import { type FeatureSet, findFeature, TargetError } from '../../../isa/features
 import { resolveTarget, type Target, type TargetOptions } from '../../../isa/target.js';
 import { TRIPLES } from '../../../isa/triples.js';
 import type { Lexer } from '../syntax/lexer.js';
-import { decode, numberedName } from '../syntax/names.js';
+import { readModuleFlags } from '../syntax/module-flags.js';
+import { decode } from '../syntax/names.js';
 import type { Outline } from '../syntax/outline.js';
 
 /** What a file says of its target. Where a triple has several ABIs, module flags say the rest. */
 
-function lineAt({ source }: Lexer, start: number | undefined): string {
-  return start === undefined ? '' : decode(source.bytes.subarray(start, source.lineEnd(start)));
-}
+/** What llvmlite writes if it is given no triple. */
+const NO_TRIPLE = /^(unknown(-unknown)*)?$/;
+const QUOTE = 34;
+const FEATURE_LISTS = /"target-features"\s*=\s*"([^"]*)"/g;
 
-function nodeLine(lexer: Lexer, outline: Outline, number: string): string {
-  return lineAt(lexer, outline.metadata.get(numberedName(Number(number))));
-}
-
-function flagLine(lexer: Lexer, outline: Outline, key: string): string | undefined {
-  return [...lineAt(lexer, outline.moduleFlags).matchAll(/!(\d+)/g)]
-    .map(([, number]) => nodeLine(lexer, outline, number))
-    .find((line) => line.includes(`!"${key}"`));
-}
-
-/** Whether the file was made for a position-independent executable, and so for no library. */
-export function isPie(lexer: Lexer, outline: Outline): boolean {
-  return flagLine(lexer, outline, 'PIE Level') !== undefined;
-}
-
-/** The flag's string, or the last of its list of them. */
-function moduleFlag(lexer: Lexer, outline: Outline, key: string): string | undefined {
-  const line = flagLine(lexer, outline, key) ?? '';
-  const list = /!(\d+)\s*}/.exec(line)?.[1];
-  return /!"([^"]+)"\s*}/.exec(list ? nodeLine(lexer, outline, list) : line)?.[1];
+/** Each value that `target-features` has in the file. */
+export function featureLists({ source }: Lexer, outline: Outline): Set<string> {
+  const headers = outline.globals.filter(({ isFunction }) => isFunction);
+  const lists = new Set<string>();
+  for (const { start, end } of [
+    ...outline.groupSpans,
+    ...headers.map(({ start, body, end }) => ({ start, end: body ?? end })),
+  ]) {
+    const text = source.bytes.subarray(start, end);
+    if (!text.includes(QUOTE)) continue;
+    for (const [, list] of decode(text).matchAll(FEATURE_LISTS)) lists.add(list);
+  }
+  return lists;
 }
 
 /** The baseline target of a triple that Swage knows. */
@@ -54,14 +49,14 @@ function changesFor(isa: string, baseline: FeatureSet): string[] {
 /** It reads only as much of the outline as it must. */
 export function ownTarget(lexer: Lexer, outline: Outline): TargetOptions | undefined {
   const triple = outline.read(() => outline.triple !== undefined).triple?.text;
-  if (triple === undefined) return undefined;
+  if (triple === undefined || NO_TRIPLE.test(triple)) return undefined;
   const baseline = baselineOf(triple);
   const abis = (baseline && TRIPLES.get(baseline.triple)?.abis) ?? [];
   if (!baseline || abis.length < 2) return { triple };
 
-  outline.read();
-  const abi = moduleFlag(lexer, outline, 'target-abi');
-  const isa = moduleFlag(lexer, outline, 'riscv-isa');
+  const flags = readModuleFlags(lexer, outline.read());
+  const abi = flags.get('target-abi')?.text || undefined;
+  const isa = flags.get('riscv-isa')?.text;
   const needed = requiredFeatures(abis.find((name) => name === abi) ?? baseline.abi);
   return { triple, abi, features: isa ? changesFor(isa, baseline.features) : needed };
 }

@@ -41,7 +41,8 @@ import {
   reshape,
 } from '../values/vectors.js';
 import { joinFirstTwo, loadFromWords, splitFirst, storeAsWords } from './lane-words.js';
-import type { Machine, Processor } from './machines.js';
+import type { Machine } from './machines.js';
+import type { Processor } from './processors.js';
 
 const SHORT_VECTOR = vectorOf(Type.I8, 8);
 

@@ -1,5 +1,11 @@
 import { FunctionBuilder } from '../../ir/builder.js';
-import { type FunctionItem, isDefined, LAST_PRIORITY } from '../../ir/items.js';
+import {
+  type FunctionItem,
+  groupOf,
+  isDefined,
+  isInStartupList,
+  LAST_PRIORITY,
+} from '../../ir/items.js';
 import { readMembers } from '../syntax/aggregates.js';
 import { ZERO_WORDS } from '../syntax/literals.js';
 import type { LlvmType } from '../values/types.js';
@@ -45,13 +51,19 @@ export class SpecialLists {
       const { start } = lexer;
       const fields: LinkValue[] = [];
       readMembers(lexer, types, entry, (field) => fields.push(this.values.read(field)));
+      // The entry goes with its key: it runs only if the linker keeps this file's copy of that.
+      const key = fields[2]?.plus;
+      if (key && this.symbols.header(key).contents === undefined) return;
+      const group = key && groupOf(this.symbols.item(key));
       const named = fields[1]?.plus && this.symbols.item(fields[1].plus);
       const target = named?.kind === 'function' ? named : this.values.refuse(start);
       const priority = Math.min(Number(BigInt.asUintN(32, fields[0].bits)), LAST_PRIORITY);
       const isInOrder = target.index > (lastIndices.get(priority) ?? -1);
-      const isFree = target.attributes[list] === undefined;
+      const isAlike = !isInStartupList(target) || target.attributes.startupComdat === group;
+      const isFree = isAlike && target.attributes[list] === undefined;
       const item = isInOrder && isFree ? target : this.addCaller(target);
       item.attributes[list] = priority === LAST_PRIORITY || priority;
+      item.attributes.startupComdat = group;
       lastIndices.set(priority, item.index);
     });
   }

@@ -5,7 +5,7 @@ import { type Name, NameMap, numberedName } from '../syntax/names.js';
 import type { GlobalEntry } from '../syntax/outline.js';
 import type { Context } from './context.js';
 import { requireLlcPassing } from './foreign-calls.js';
-import { type FunctionHeader, type Header, isLocal, readHeader } from './headers.js';
+import { asLocalCopy, type FunctionHeader, type Header, isLocal, readHeader } from './headers.js';
 import { dataAttributes, functionAttributes, symbolAttributes } from './item-attributes.js';
 import type { Passing } from './passing.js';
 
@@ -15,6 +15,8 @@ export class GlobalSymbol {
   item: Item | undefined = undefined;
   /** How a function's item takes its arguments. */
   passing: Passing | undefined = undefined;
+  /** Of a function that is `available_externally`: see `Symbols.inlinable`. */
+  copy: GlobalSymbol | undefined = undefined;
   readonly isIntrinsic: boolean;
 
   constructor(
@@ -30,6 +32,8 @@ export class GlobalSymbol {
 export class Symbols {
   /** Those of the file, in its order. */
   readonly all: GlobalSymbol[] = [];
+  /** The local copies that calls have asked for. */
+  readonly copies: GlobalSymbol[] = [];
   private readonly byName = new NameMap<GlobalSymbol>();
   private readonly byText = new Map<string, GlobalSymbol>();
   /** By where the function's body starts, which its aliases share. */
@@ -83,6 +87,29 @@ export class Symbols {
     return symbol;
   }
 
+  /**
+   * What a call that must be inlined calls. A body that is `available_externally` may exist nowhere
+   * else, so it becomes a local function. Its own name within it means the external one.
+   */
+  inlinable(symbol: GlobalSymbol, caller: GlobalSymbol, isAsked: boolean): GlobalSymbol {
+    const { entry } = symbol;
+    if (entry?.body === undefined || symbol.copy === caller) return symbol;
+    const header = this.header(symbol) as FunctionHeader;
+    if (header.contents !== undefined) return symbol;
+    if (!isAsked && !header.attributes.has('alwaysinline')) return symbol;
+    if (symbol.copy) return symbol.copy;
+    let name = `${symbol.name}.body`;
+    while (this.byText.has(name)) name += '.body';
+    const copy = new GlobalSymbol(name, entry);
+    copy.header = asLocalCopy(header, entry);
+    this.context.attributes.check(copy.header.attributes, true);
+    this.item(copy);
+    this.byText.set(name, copy);
+    this.copies.push(copy);
+    symbol.copy = copy;
+    return copy;
+  }
+
   header(symbol: GlobalSymbol): Header {
     if (symbol.header) return symbol.header;
     const entry = symbol.entry as GlobalEntry;
@@ -93,11 +120,11 @@ export class Symbols {
   /** A function with no body here takes its arguments as the first one that calls it would. */
   item(symbol: GlobalSymbol, caller?: Passing): Item {
     if (symbol.item) return symbol.item;
-    const { module, isForExecutable } = this.context;
+    const { module } = this.context;
     const header = this.header(symbol);
     if (header.kind === 'function')
       return this.adopt(symbol, this.addFunction(symbol, header, caller));
-    const attributes = dataAttributes(symbol, header, isForExecutable);
+    const attributes = dataAttributes(this.context, symbol, header);
     return this.adopt(symbol, module.addData(symbol.name, undefined, attributes));
   }
 
@@ -150,14 +177,17 @@ export class Symbols {
   ): FunctionItem {
     const { context } = this;
     const isDefinition = header.contents !== undefined;
-    symbol.passing = isDefinition || !caller ? context.passingFor(header.attributes) : caller;
+    symbol.passing =
+      isDefinition || !caller
+        ? context.passingFor(header.attributes, symbol.entry?.start ?? 0)
+        : caller;
     // LLVM makes a local function `fastcc` only if its address is never taken.
     if (!isLocal(header.attributes) || !header.attributes.words.has('fastcc')) {
       requireLlcPassing(context.module, symbol.passing, header.prototype);
     }
     const signature = symbol.passing.signature(header.prototype, isDefinition);
     // LLVM leaves it to the front end to see that a callee's features are there.
-    const attributes = functionAttributes(symbol, header);
+    const attributes = functionAttributes(context, symbol, header);
     if (isDefinition) attributes.isa = symbol.passing.processor.isa;
     attributes.forceFeatures = signature.features !== undefined;
     return context.module.addFunction(symbol.name, signature, attributes);

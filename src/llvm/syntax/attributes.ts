@@ -1,10 +1,18 @@
 import type { Extension } from '../../../abi/types.js';
 import type { AbiName } from '../../../isa/triples.js';
 import type { Type } from '../../ir/types.js';
+import {
+  FUNCTION_ATTRIBUTES,
+  LEADING_WORDS,
+  PARAMETER_ATTRIBUTES,
+} from '../meanings/attributes.js';
+import type { Judge } from '../meanings/judge.js';
+import { CONVENTIONS } from '../meanings/symbols.js';
+import type { Subject } from '../meanings/table.js';
 import type { LlvmType } from '../values/types.js';
 import { type Lexer, Token } from './lexer.js';
 import { decode, NameMap } from './names.js';
-import type { Outline } from './outline.js';
+import { type Outline, takeComdatName } from './outline.js';
 import type { TypeReader } from './type-reader.js';
 
 /** A parameter, an argument or a result, with the attributes that bear on how it is passed. */
@@ -44,20 +52,6 @@ export function plainFormal(type: LlvmType): Formal {
   };
 }
 
-const CONVENTIONS: ReadonlyMap<string, AbiName | undefined> = new Map([
-  ['ccc', undefined],
-  ['fastcc', undefined],
-  ['x86_64_sysvcc', 'sysv64'],
-  ['win64cc', 'win64'],
-  ['arm_aapcscc', 'aapcs'],
-  ['arm_aapcs_vfpcc', 'aapcs-vfp'],
-]);
-
-/** These move an argument to a register or a place that C does not use. */
-const FOREIGN_PASSING: ReadonlySet<string> = new Set(
-  'inreg inalloca preallocated nest swiftself swiftasync swifterror'.split(' '),
-);
-
 /** Reads what surrounds the types of parameters, arguments and results. */
 export class FormalReader {
   /** The calling convention that the last `result` met. */
@@ -66,6 +60,7 @@ export class FormalReader {
   constructor(
     private readonly lexer: Lexer,
     private readonly types: TypeReader,
+    private readonly judge: Judge,
   ) {}
 
   /** Reads up to the end of a result's type. Other words on the way are added to `words`. */
@@ -73,12 +68,11 @@ export class FormalReader {
     const { lexer, types } = this;
     const formal = plainFormal(types.void);
     this.convention = undefined;
-    while (lexer.at(Token.Word) && !types.atWord()) {
+    while ((lexer.at(Token.Word) && !types.atWord()) || lexer.at(Token.String)) {
       const { word } = lexer;
       if (CONVENTIONS.has(word)) this.convention = CONVENTIONS.get(word);
-      else if (word.endsWith('cc') || word.endsWith('_pcs')) this.refuse();
       words?.add(word);
-      this.attribute(formal);
+      this.attribute(formal, LEADING_WORDS);
     }
     formal.type = types.read();
     return formal;
@@ -88,17 +82,16 @@ export class FormalReader {
   parameter(valueWords?: ReadonlySet<string>): Formal {
     const { lexer } = this;
     const formal = plainFormal(this.types.read());
-    for (;;) {
-      if (lexer.at(Token.Word) && !valueWords?.has(lexer.word)) this.attribute(formal);
-      else if (!lexer.accept(Token.String)) return formal;
-      else if (lexer.accept(Token.Equals)) lexer.next();
+    while ((lexer.at(Token.Word) && !valueWords?.has(lexer.word)) || lexer.at(Token.String)) {
+      this.attribute(formal, PARAMETER_ATTRIBUTES);
     }
+    return formal;
   }
 
-  private attribute(formal: Formal): void {
+  private attribute(formal: Formal, subject: Subject): void {
     const { lexer } = this;
-    const { word } = lexer;
-    if (FOREIGN_PASSING.has(word)) this.refuse();
+    const { word, start } = lexer;
+    this.judge.check(subject, word || lexer.text(), undefined, start);
     lexer.next();
     if (word === 'zeroext') formal.extension = 'zext';
     else if (word === 'signext') formal.extension = 'sext';
@@ -114,11 +107,6 @@ export class FormalReader {
     }
     if (lexer.at(Token.Open)) lexer.skip();
   }
-
-  private refuse(): never {
-    const message = `'${this.lexer.word}' is not supported; use the C calling convention`;
-    return this.lexer.fail('unsupported-convention', message);
-  }
 }
 
 /** The attributes of a function or a variable. */
@@ -129,6 +117,8 @@ export class Attributes {
   align: number | undefined = undefined;
   /** The groups that it names, which many functions share. */
   readonly groups: Attributes[] = [];
+  /** Where each of `words` and `strings` is, if it is yet to be judged. */
+  readonly unjudged = new Map<string, number>();
 
   has(word: string): boolean {
     for (const group of this.groups) if (group.words.has(word)) return true;
@@ -142,37 +132,65 @@ export class Attributes {
   }
 }
 
+const STRING_WORDS = ['section', 'partition', 'code_model', 'gc'];
+
 export class AttributeReader {
   private readonly groups = new NameMap<Attributes>();
 
   constructor(
     private readonly lexer: Lexer,
     private readonly outline: Outline,
+    private readonly judge: Judge,
   ) {}
+
+  /** Only a definition can lose anything, and so only it settles a group for good. */
+  check(attributes: Attributes, isDefinition: boolean, subject = FUNCTION_ATTRIBUTES): void {
+    for (const group of attributes.groups) this.check(group, isDefinition, subject);
+    if (attributes.unjudged.size === 0) return;
+    // Strings stand last, and say more: an `"interrupt"` brings an `alignstack` with it.
+    for (const [name, offset] of [...attributes.unjudged].reverse()) {
+      // Fast arithmetic lets subnormals be flushed, and does not ask for it.
+      if (name.startsWith('denormal-') && attributes.string('unsafe-fp-math') === 'true') continue;
+      this.judge.check(subject, name, attributes.strings.get(name), offset, isDefinition);
+    }
+    if (isDefinition) attributes.unjudged.clear();
+  }
 
   /** Adds those that start before `end`. */
   read(attributes: Attributes, end: number): void {
     const { lexer } = this;
-    const { words, strings } = attributes;
     while (lexer.start < end && !lexer.at(Token.CloseBrace)) {
-      const { word } = lexer;
-      if (lexer.at(Token.Hash)) attributes.groups.push(this.takeGroup());
-      else if (lexer.at(Token.String)) {
-        const key = lexer.takeString();
-        strings.set(key, lexer.accept(Token.Equals) ? lexer.takeString() : '');
-      } else if (lexer.acceptWord('section')) strings.set(word, lexer.takeString());
-      else if (lexer.acceptWord('comdat')) strings.set(word, this.takeComdat());
-      else if (lexer.acceptWord('align')) {
-        lexer.accept(Token.Equals);
-        attributes.align = lexer.takeAlignment();
-      } else if (lexer.acceptWord('memory')) {
-        const { start } = lexer;
-        lexer.skip();
-        strings.set(word, decode(lexer.source.bytes.subarray(start, lexer.start)).trim());
-      } else {
-        words.add(word);
-        lexer.skip();
-      }
+      const isPersonality = lexer.word === 'personality';
+      this.readOne(attributes);
+      while (isPersonality && lexer.start < end) lexer.skip();
+    }
+  }
+
+  /** It passes over what is no attribute, such as metadata and commas. */
+  readOne(attributes: Attributes): void {
+    const { lexer } = this;
+    const { words, strings, unjudged } = attributes;
+    const { word, start } = lexer;
+    if (word !== '' && word !== 'align') unjudged.set(word, start);
+    if (lexer.at(Token.Hash)) attributes.groups.push(this.takeGroup());
+    else if (lexer.at(Token.String)) {
+      const key = lexer.takeString();
+      strings.set(key, lexer.accept(Token.Equals) ? lexer.takeString() : '');
+      unjudged.set(key, start);
+    } else if (STRING_WORDS.includes(word)) {
+      lexer.next();
+      strings.set(word, lexer.takeString());
+    } else if (lexer.acceptWord('comdat')) strings.set(word, this.takeComdat());
+    else if (lexer.acceptWord('align')) {
+      lexer.accept(Token.Equals);
+      attributes.align = lexer.takeAlignment();
+    } else if (lexer.acceptWord('memory')) {
+      const from = lexer.start;
+      lexer.skip();
+      strings.set(word, decode(lexer.source.bytes.subarray(from, lexer.start)).trim());
+    } else {
+      words.add(word);
+      lexer.skip();
     }
   }
 
@@ -180,14 +198,12 @@ export class AttributeReader {
   private takeComdat(): string {
     const { lexer } = this;
     if (!lexer.accept(Token.Open)) return '';
-    const bare = lexer.text().slice(1);
-    lexer.expect(Token.Word);
-    const name = bare === '' ? lexer.takeString() : bare;
+    const name = takeComdatName(lexer);
     lexer.expect(Token.Close);
     return name;
   }
 
-  private takeGroup(): Attributes {
+  takeGroup(): Attributes {
     const { lexer } = this;
     const { name } = lexer;
     let group = this.groups.get(name);

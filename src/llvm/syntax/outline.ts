@@ -19,6 +19,13 @@ export interface Setting {
   readonly start: number;
 }
 
+/** Takes `$name` or `$"name"`. */
+export function takeComdatName(lexer: Lexer): string {
+  const bare = lexer.text().slice(1);
+  lexer.expect(Token.Word);
+  return bare === '' ? lexer.takeString() : bare;
+}
+
 /**
  * Where each top-level thing is. A file may use any of them before defining it, so they are found
  * first, at little cost, and parsed when they are needed.
@@ -26,14 +33,17 @@ export interface Setting {
 export class Outline {
   triple: Setting | undefined;
   dataLayout: Setting | undefined;
-  /** Where the list of `!llvm.module.flags` is. */
-  moduleFlags: number | undefined;
-  hasDebugUnits = false;
+  /** The lines of `module asm`. */
+  readonly assembly: Setting[] = [];
+  /** How the linker chooses among the copies of each comdat. */
+  readonly comdats = new Map<string, Setting>();
+  readonly groupSpans: { readonly start: number; readonly end: number }[] = [];
   readonly globals: GlobalEntry[] = [];
   /** Each of these gives the offset of what follows the `=`. */
   readonly types = new NameMap<number>();
   readonly attributeGroups = new NameMap<number>();
   readonly metadata = new NameMap<number>();
+  readonly namedMetadata = new Map<string, number>();
 
   /** Where reading has stopped. */
   private position = 0;
@@ -53,16 +63,20 @@ export class Outline {
     const { word, start } = lexer;
     if (word === 'define' || word === 'declare') this.readFunction(word === 'define');
     else if (lexer.acceptWord('target')) this.readTarget();
-    else if (lexer.acceptWord('attributes')) this.readDefinition(this.attributeGroups);
-    else if (lexer.at(Token.Local)) this.readDefinition(this.types);
+    else if (lexer.acceptWord('attributes')) {
+      this.readDefinition(this.attributeGroups);
+      this.groupSpans.push({ start, end: lexer.start });
+    } else if (lexer.at(Token.Local)) this.readDefinition(this.types);
     else if (lexer.at(Token.Metadata)) this.readMetadata();
     else if (lexer.at(Token.Global)) {
       const { name } = lexer;
       lexer.skipLine();
       this.globals.push({ name, isFunction: false, start, body: undefined, end: lexer.start });
-    } else if (word === 'module') {
-      lexer.fail('inline-assembly', 'module-level assembly is not supported; move it to a .s file');
-    } else if (/^(source_filename$|uselistorder|[$^])/.test(lexer.text())) lexer.skipLine();
+    } else if (lexer.acceptWord('module')) {
+      lexer.expectWord('asm');
+      this.assembly.push({ start, text: lexer.takeString() });
+    } else if (lexer.text().startsWith('$')) this.readComdat();
+    else if (/^(source_filename$|uselistorder|\^)/.test(lexer.text())) lexer.skipLine();
     else lexer.expected('a definition or a declaration');
   }
 
@@ -74,13 +88,21 @@ export class Outline {
     this[isTriple ? 'triple' : 'dataLayout'] = { start: lexer.start, text: lexer.takeString() };
   }
 
+  private readComdat(): void {
+    const { lexer } = this;
+    const name = takeComdatName(lexer);
+    lexer.expect(Token.Equals);
+    lexer.expectWord('comdat');
+    this.comdats.set(name, { start: lexer.start, text: lexer.word });
+    lexer.next();
+  }
+
   private readMetadata(): void {
     const { lexer } = this;
     const { name } = lexer;
     const text = name % 2 === 0 ? lexer.text() : '';
     this.readDefinition(this.metadata);
-    if (text === '!llvm.module.flags') this.moduleFlags = this.metadata.get(name);
-    if (text === '!llvm.dbg.cu') this.hasDebugUnits = true;
+    if (/^!\D/.test(text)) this.namedMetadata.set(text.slice(1), this.metadata.get(name) as number);
   }
 
   private readDefinition(table: NameMap<number>): void {

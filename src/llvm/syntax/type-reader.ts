@@ -10,6 +10,8 @@ export class TypeReader {
   /** What each word that has been asked about means; `null` if it is no type. */
   private readonly byWord = new NameMap<LlvmType | null>();
   private readonly byName = new NameMap<LlvmType>();
+  /** How many definitions of named types are being read. */
+  private resolving = 0;
 
   constructor(
     private readonly lexer: Lexer,
@@ -34,6 +36,8 @@ export class TypeReader {
 
   read(): LlvmType {
     const { lexer } = this;
+    // A named type may point to itself, so what its pointers point to is not read.
+    if (this.resolving > 0 && this.skipsPointer()) return this.table.pointer;
     let type: LlvmType;
     if (lexer.token === Token.Word) {
       type = this.atWord() ?? lexer.expected('a type');
@@ -42,9 +46,8 @@ export class TypeReader {
       type = this.byName.get(lexer.name) ?? this.resolveName();
       lexer.next();
     } else type = this.readComposite();
-    if (lexer.token === Token.Star) {
-      this.refuse('typed pointers are from LLVM 14 or older; use clang 15 or later');
-    }
+    const mayPoint = lexer.token === Token.Star || lexer.token === Token.Open;
+    if (mayPoint && this.takeStars()) type = this.table.pointer;
     if (lexer.word === 'addrspace') {
       this.refuse('address spaces are not supported; use plain pointers');
     }
@@ -60,6 +63,27 @@ export class TypeReader {
     this.lexer.fail('type-mismatch', message, start);
   }
 
+  /** Takes what makes a typed pointer of the type before it: `*`, or `(i32)*` for a function. */
+  private takeStars(): boolean {
+    const { lexer } = this;
+    for (let isPointer = false; ; isPointer = true) {
+      const { start } = lexer;
+      if (lexer.at(Token.Open)) lexer.skip();
+      if (lexer.accept(Token.Star)) continue;
+      lexer.seek(start);
+      return isPointer;
+    }
+  }
+
+  private skipsPointer(): boolean {
+    const { lexer } = this;
+    const { start } = lexer;
+    lexer.skip();
+    if (this.takeStars() && lexer.word !== 'addrspace') return true;
+    lexer.seek(start);
+    return false;
+  }
+
   private resolveName(): LlvmType {
     const { lexer } = this;
     const { name } = lexer;
@@ -69,7 +93,12 @@ export class TypeReader {
       lexer.fail('unknown-name', `the type ${spelling} is not defined; define it`);
     const type = lexer.detour(definition, () => {
       lexer.expectWord('type');
-      return lexer.word === 'opaque' ? this.table.struct([], false) : this.read();
+      this.resolving++;
+      try {
+        return lexer.word === 'opaque' ? this.table.struct([], false) : this.read();
+      } finally {
+        this.resolving--;
+      }
     });
     this.byName.add(name, type);
     return type;

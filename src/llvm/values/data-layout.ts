@@ -1,9 +1,21 @@
 import { ceilPowerOfTwo } from '../../support/bits.js';
 
+/** Mangling is the target's, every `alloca` states its alignment, and the rest is advice. */
+const HARMLESS = /^([eE]|m:.|S\d+|F[in]\d+|ni?[\d:]+|[AGP]0|a0?:[08](:\d+)?|p[1-9].*|)$/;
+
+/** A pointer must be aligned to its size, and be indexed by as many bits as it has. */
+function isSupported(entry: string): boolean {
+  const [key, size, align = size, , index = size] = entry.split(':');
+  if (key === 'p' || key === 'p0') return align === size && index === size;
+  return /^[ifv]\d+$/.test(key) || HARMLESS.test(entry);
+}
+
 /** The alignments that a `target datalayout` string gives (LangRef, "Data Layout"). */
 export class DataLayout {
   pointerBytes = 8;
   isBigEndian = false;
+  /** The first entry that asks for what Swage cannot give. */
+  unsupported: string | undefined;
   /** In bytes, by a letter and a width: `i64`, `f80`, `v128`. */
   private readonly alignments = new Map<string, number>();
   private readonly integerWidths: number[] = [];
@@ -11,6 +23,7 @@ export class DataLayout {
   constructor(text: string) {
     for (const entry of `i8:8-i16:16-i32:32-i64:32-${text}`.split('-')) {
       const [key, first] = entry.split(':');
+      if (!isSupported(entry)) this.unsupported ??= entry;
       if (key === 'E') this.isBigEndian = true;
       else if (key === 'p' || key === 'p0') this.pointerBytes = Number(first) / 8;
       else if (/^[ifv]\d+$/.test(key) && Number(first) >= 8) {

@@ -1,11 +1,22 @@
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import type { IntConditionName } from '../../ir/conditions.js';
+import { uniformBits } from '../../ir/constants.js';
 import { Type } from '../../ir/types.js';
-import { type IntegerOperationName, resize, signed, wrap } from './integers.js';
+import {
+  type IntegerOperationName,
+  type OVERFLOW_TESTS,
+  resize,
+  signed,
+  wrap,
+} from './integers.js';
+import { limbsFrom, multiplyInLoop } from './limb-loops.js';
 import { integerHolder, type Operand, type Parts } from './types.js';
 
 /** Integers as `i64` limbs, lowest first: the form of those over 128 bits. */
+
+/** With more limbs than this, products and shifts go through memory. */
+const MOST_WRITTEN_OUT = 8;
 
 export function limbCount(bits: number): number {
   return Math.ceil(bits / 64);
@@ -60,6 +71,7 @@ function addOrSubtract(b: FunctionBuilder, x: Parts, y: Parts, isSum: boolean): 
 }
 
 function multiply(b: FunctionBuilder, x: Parts, y: Parts): Parts {
+  if (x.length > MOST_WRITTEN_OUT) return multiplyInLoop(b, x, y);
   const zero = b.int(Type.I64, 0);
   let product: Parts = x.map(() => zero);
   for (const [row, factor] of y.entries()) {
@@ -70,10 +82,23 @@ function multiply(b: FunctionBuilder, x: Parts, y: Parts): Parts {
   return product;
 }
 
-/** Moves whole limbs by each bit of the count in turn, and then bits. Constant counts fold. */
-function shift(b: FunctionBuilder, x: Parts, count: Value, fill: Value, isLeft: boolean): Parts {
+/** Moves whole limbs by `count` bits, rounded down. A count past the width may give anything. */
+function shiftLimbs(
+  b: FunctionBuilder,
+  x: Parts,
+  count: Value,
+  fill: Value,
+  source: 1 | -1,
+): Parts {
   const literal = (value: number): Value => b.int(Type.I64, value);
-  const source = isLeft ? -1 : 1;
+  const known = uniformBits(b.body, count);
+  if (known !== undefined) return x.map((_, at) => x[at + source * Number(known >> 6n)] ?? fill);
+  if (x.length > MOST_WRITTEN_OUT) {
+    const [fills, length] = [x.map(() => fill), literal(x.length)];
+    const whole = b.umin(b.lshr(count, literal(6)), length);
+    if (source > 0) return limbsFrom(b, [...x, ...fills], whole, x.length);
+    return limbsFrom(b, [...fills, ...x], b.sub(length, whole), x.length);
+  }
   let limbs = x;
   for (let distance = 1; distance < x.length; distance *= 2) {
     const moves = b.icmp('ne', b.and(count, literal(64 * distance)), literal(0));
@@ -81,10 +106,16 @@ function shift(b: FunctionBuilder, x: Parts, count: Value, fill: Value, isLeft: 
       b.select(moves, all[at + source * distance] ?? fill, limb),
     );
   }
+  return limbs;
+}
+
+function shift(b: FunctionBuilder, x: Parts, count: Value, fill: Value, isLeft: boolean): Parts {
+  const source = isLeft ? -1 : 1;
+  const limbs = shiftLimbs(b, x, count, fill, source);
   const [along, against] = isLeft ? (['shl', 'lshr'] as const) : (['lshr', 'shl'] as const);
   const rest = b.not(count);
   return limbs.map((limb, at, all) => {
-    const carried = b[against](b[against](all[at + source] ?? fill, literal(1)), rest);
+    const carried = b[against](b[against](all[at + source] ?? fill, b.int(Type.I64, 1)), rest);
     return b.or(b[along](limb, count), carried);
   });
 }
@@ -95,6 +126,13 @@ function bitwise(method: 'and' | 'or' | 'xor'): LimbOperation {
   return (b, x, y) => x.map((limb, index) => b[method](limb, y[index]));
 }
 
+function extreme(condition: IntConditionName): LimbOperation {
+  return (b, x, y, bits) => {
+    const isFirst = compareLimbs(b, condition, bits, x, y);
+    return x.map((limb, at) => b.select(isFirst, limb, y[at]));
+  };
+}
+
 /** Their results may have junk above the integer's width. */
 export const LIMB_OPERATIONS: Partial<Record<IntegerOperationName, LimbOperation>> = {
   and: bitwise('and'),
@@ -103,6 +141,20 @@ export const LIMB_OPERATIONS: Partial<Record<IntegerOperationName, LimbOperation
   add: (b, x, y) => addOrSubtract(b, x, y, true),
   sub: (b, x, y) => addOrSubtract(b, x, y, false),
   mul: multiply,
+  smin: extreme('slt'),
+  smax: extreme('sgt'),
+  umin: extreme('ult'),
+  umax: extreme('ugt'),
+  abs: (b, x, _, bits) => {
+    const sign = signedLimbs(b, bits, x, x.length + 1)[x.length];
+    const flipped = x.map((limb) => b.xor(limb, sign));
+    return addOrSubtract(
+      b,
+      flipped,
+      x.map(() => sign),
+      false,
+    );
+  },
   shl: (b, x, y) => shift(b, x, y[0], b.int(Type.I64, 0), true),
   lshr: (b, x, y) => shift(b, x, y[0], b.int(Type.I64, 0), false),
   ashr: (b, x, y, bits) => {
@@ -127,6 +179,23 @@ export function compareLimbs(
     result = b.select(b.icmp('eq', left[at], right[at]), result, decided);
   }
   return result;
+}
+
+/** The wrapped result, and whether it differs from the exact one, which more limbs hold. */
+export function limbsWithOverflow(
+  b: FunctionBuilder,
+  name: keyof typeof OVERFLOW_TESTS,
+  bits: number,
+  x: Parts,
+  y: Parts,
+): [Parts, Value] {
+  const operation = name.slice(1) as 'add' | 'sub' | 'mul';
+  const count = limbCount(operation === 'mul' ? 2 * bits : bits + 1);
+  const extended = (limbs: Parts): Parts =>
+    name[0] === 's' ? signedLimbs(b, bits, limbs, count) : fitted(b, 64 * count, limbs);
+  const exact = (LIMB_OPERATIONS[operation] as LimbOperation)(b, extended(x), extended(y), bits);
+  const wrapped = fitted(b, bits, exact);
+  return [wrapped, compareLimbs(b, 'ne', 64 * count, extended(wrapped), exact)];
 }
 
 /** Packs fields of `width` bits into limbs, the first lowest. */

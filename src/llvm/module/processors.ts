@@ -1,0 +1,160 @@
+import { checkAbiFeatures } from '../../../isa/abi-features.js';
+import type { InstructionSet } from '../../../isa/arm/registers.js';
+import { FeatureSet, findFeature, TargetError } from '../../../isa/features.js';
+import { checkRemovable, defaultIsa, resolveTarget, type Target } from '../../../isa/target.js';
+import { fail } from '../../diagnostics.js';
+import {
+  ADDED_FEATURES,
+  REMOVED_FEATURES,
+  SEPARATE_PARTS,
+  TAKEN_WITH,
+} from '../meanings/features.js';
+import type { Judge } from '../meanings/judge.js';
+import { machineOf } from './machines.js';
+
+/** What a function's `target-cpu` and `target-features` come to. */
+export interface Processor {
+  /** What they add to the module's target. */
+  readonly added: readonly string[] | undefined;
+  /** On ARM, where it is not the target's own. */
+  readonly isa: InstructionSet | undefined;
+  readonly fusesScalars: boolean;
+  readonly fusesVectors: boolean;
+  /** The widest vector that one register passes. */
+  readonly vectorBits: number;
+  /** Whether it has no vector registers, and passes each lane as a scalar. */
+  readonly passesLanes: boolean;
+}
+
+/** Swage's RISC-V triples have these, and LLVM's do not. */
+const RISCV_BASELINE = ['m', 'a', 'f', 'd', 'c'];
+
+function changesIn(list: string): string[] {
+  const changes: string[] = list.match(/[^\s,]+/g) ?? [];
+  // Clang's list for RISC-V is known by its `relax`, and names all that the CPU has.
+  const isWhole = changes.some((change) => change.slice(1) === 'relax');
+  const absent = isWhole ? RISCV_BASELINE.filter((name) => !changes.includes(`+${name}`)) : [];
+  const off = changes.includes('+soft-float') ? ['-fpregs'] : [];
+  return [...absent.map((name) => `-${name}`), ...changes, ...off];
+}
+
+function applyChanges(start: FeatureSet, changes: readonly string[]): FeatureSet {
+  const { table } = start;
+  const added = new Map<string, string>();
+  let features = start;
+  for (const change of changes) {
+    const [name, own] = [change.slice(1), findFeature(table, change.slice(1))];
+    if (change[0] === '+') {
+      if (own) features = features.with([own]);
+      if (own) added.set(name, own);
+      continue;
+    }
+    const taken = TAKEN_WITH[table.architecture].get(name) ?? (own ? [own] : []);
+    if (!features.names.some((each) => taken.includes(each))) continue;
+    const stays = (each: string): boolean =>
+      !FeatureSet.of(table, [each]).names.some((implied) => taken.includes(implied));
+    features = FeatureSet.of(table, features.names.filter(stays));
+    added.delete(name);
+    if (SEPARATE_PARTS.test(name)) features = features.with([...added.values()]);
+    for (const [other, each] of added) if (!features.has(each)) added.delete(other);
+  }
+  return features;
+}
+
+/** The message of the `TargetError` that `check` throws, if it does. */
+function objectionOf(check: () => void): string | undefined {
+  try {
+    check();
+    return undefined;
+  } catch (error) {
+    if (error instanceof TargetError) return error.message;
+    throw error;
+  }
+}
+
+/**
+ * Settles the features of a file's functions. In the IR a function can only add to its target, so
+ * the module's target lacks all that any function removes, and the others add it again.
+ */
+export class Processors {
+  readonly target: Target;
+  /** What the user has added by name. As in llc, no function takes it away. */
+  private readonly insisted: readonly string[];
+
+  /** `own` is the file's default target, and `lists` are all its `target-features`. */
+  constructor(
+    private readonly wanted: Target,
+    own: Target | undefined,
+    lists: Iterable<string>,
+  ) {
+    const { triple, cpu, abi, features } = wanted;
+    const usual = [...features.table.cpus[cpu], ...resolveTarget({ triple }).features.names];
+    const unnamed = FeatureSet.of(features.table, [...usual, ...(own?.features.names ?? [])]);
+    this.insisted = features.names.filter((name) => !unnamed.has(name));
+    let shared = features.names;
+    for (const list of lists) {
+      const allowed = this.allowedBy(changesIn(list));
+      if (objectionOf(() => checkAbiFeatures(allowed, abi))) continue;
+      shared = shared.filter((name) => allowed.has(name));
+    }
+    const isLess = shared.length < features.names.length;
+    this.target = isLess ? { ...wanted, features: FeatureSet.of(features.table, shared) } : wanted;
+  }
+
+  /** A CPU that Swage does not know can only have more than the features that are listed. */
+  of(cpu: string | undefined, list: string, judge: Judge, offset: number): Processor {
+    const { target } = this;
+    const { table } = target.features;
+    const changes = changesIn(list);
+    for (const change of changes) this.check(change, judge, offset);
+    const allowed = this.allowedBy(changes);
+    const objection = objectionOf(() => checkAbiFeatures(allowed, target.abi));
+    if (objection) fail('unsupported-feature', `by this function's target-features, ${objection}`);
+    const lacking = target.features.names.find((name) => !allowed.has(name));
+    if (lacking) {
+      fail('unsupported-feature', `this function rules out ${lacking}; remove it from the target`);
+    }
+
+    // llc goes by the function's own attributes, whatever its command line says.
+    const isKnown = cpu !== undefined && Object.hasOwn(table.cpus, cpu);
+    const start = isKnown ? FeatureSet.of(table, table.cpus[cpu]) : this.wanted.features;
+    const stated = applyChanges(start, changes);
+    const added = stated.with(allowed.names).names.filter((name) => !target.features.has(name));
+    const { fusedMultiplyAdd, wideVectors, vectorFeature, fusesOnlyScalars } = machineOf(target);
+    const fuses = fusedMultiplyAdd === 'always' || fusedMultiplyAdd.some((f) => stated.has(f));
+    return {
+      added: added.length > 0 ? [added.join('+')] : undefined,
+      isa: instructionSetIn(changes, target),
+      fusesScalars: fuses,
+      fusesVectors: fuses && !fusesOnlyScalars,
+      vectorBits: Object.entries(wideVectors).find(([name]) => stated.has(name))?.[1] ?? 128,
+      passesLanes: vectorFeature !== undefined && !stated.has(vectorFeature),
+    };
+  }
+
+  private allowedBy(changes: readonly string[]): FeatureSet {
+    return applyChanges(this.wanted.features, changes).with(this.insisted);
+  }
+
+  private check(change: string, judge: Judge, offset: number): void {
+    const { architecture, features, triple } = this.target;
+    const name = change.slice(1);
+    if (change[0] === '-') {
+      judge.check(REMOVED_FEATURES, name, undefined, offset);
+      const objection = objectionOf(() => checkRemovable(features.table, name, triple));
+      if (objection) fail('unsupported-feature', objection);
+    } else if (change[0] !== '+') {
+      fail('unsupported-feature', `the feature '${change}' has no sign; start it with + or -`);
+    } else if (!findFeature(features.table, name)) {
+      judge.check(ADDED_FEATURES[architecture], name, undefined, offset);
+    }
+  }
+}
+
+function instructionSetIn(changes: readonly string[], target: Target): InstructionSet | undefined {
+  const mode = changes.findLast((change) => change.slice(1) === 'thumb-mode');
+  const stated = changes.includes('+noarm') ? 't32' : mode && (mode[0] === '+' ? 't32' : 'a32');
+  return stated && target.architecture === 'arm' && stated !== defaultIsa(target)
+    ? stated
+    : undefined;
+}
