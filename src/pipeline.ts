@@ -141,7 +141,7 @@ function compileFunction(item: FunctionItem, shared: Shared, options: CompileOpt
   const frame = new Frame(body, plan, machine.stackAlign, isDynamic, wrapping, isScalable);
   const fn = new MachineFunction(loops, plan, frame, machine.registers, scratch, optimize);
   if (options.debug) fn.places = scratch.list();
-  step('instruction selection', () => machine.createSelector(fn).run());
+  step('instruction selection', () => machine.createSelector(fn).run(check));
   const allocation = step('register allocation', () => allocateRegisters(fn));
   if (check) step('checking the allocation', () => checkAllocation(fn, allocation));
   return step('emission', () => machine.createEmitter(fn, allocation).run());

@@ -35,7 +35,7 @@ const MISSING = Number.NaN;
 /** Encodes instructions, and refuses any that its CPU lacks or whose operands do not fit. */
 export class Encoder {
   private readonly profile: Profile;
-  private readonly values = new Float64Array(5);
+  private readonly values = [MISSING, MISSING, MISSING, MISSING, MISSING];
 
   constructor(
     readonly out: ByteBuffer,

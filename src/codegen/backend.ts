@@ -34,5 +34,18 @@ export interface Machine {
   createEmitter(fn: MachineFunction, allocation: Allocation): Emitter;
 }
 
-/** It is asked once for each function, so it should keep the machines that it has made. */
+/** It is asked once for each function, so it should keep its machines in a `MachineCache`. */
 export type Backend = (target: Target, features: FeatureSet, item: FunctionItem) => Machine;
+
+/** A machine never changes, so one serves every compilation. */
+export class MachineCache {
+  private readonly known = new Map<FeatureSet, Map<string, Machine>>();
+
+  /** `variant` tells apart all that `create` depends on besides the features. */
+  get(features: FeatureSet, variant: string, create: () => Machine): Machine {
+    const variants = this.known.get(features) ?? new Map<string, Machine>();
+    const machine = variants.get(variant) ?? create();
+    this.known.set(features, variants.set(variant, machine));
+    return machine;
+  }
+}

@@ -13,6 +13,8 @@ export interface Rule<S extends Selector, Cpu> {
   /** If absent, for all. */
   readonly when?: (body: Body, node: Value, cpu: Cpu) => boolean;
   readonly select: (s: S, node: Value) => void;
+  /** Of the rules that claim a node, the highest takes it, and a tie is an error. By default 0. */
+  readonly priority?: number;
 }
 
 export type Rules<S extends Selector, Cpu> = Partial<Record<Op, Rule<S, Cpu>>>;
@@ -36,26 +38,58 @@ export function hasLanes(body: Body, node: Value): boolean {
   return body.operandCount(node) > 0 && isVector(body.type(body.operand(node, 0)));
 }
 
+/** The same rules, which take a node before any other that claims it. */
+export function preferred<S extends Selector, Cpu>(rules: Rules<S, Cpu>): Rules<S, Cpu> {
+  return Object.fromEntries(
+    Object.entries(rules).map(([op, rule]) => [op, { ...rule, priority: 1 }]),
+  );
+}
+
+const NO_RULES: readonly never[] = [];
+
 /** One table answers both the legaliser and the selector, so that they cannot disagree. */
-export class RuleTable<S extends Selector, Cpu> {
-  /** `vector` is for the nodes whose result or first operand has lanes. */
-  constructor(
-    private readonly scalar: Rules<S, Cpu>,
-    private readonly vector: Rules<S, Cpu> = {},
-  ) {}
+export class RuleTable<S extends Selector & { readonly cpu: Cpu }, Cpu> {
+  /** For each operation, highest priority first. */
+  private readonly byOp: Required<Rule<S, Cpu>>[][] = [];
+
+  /** It throws if a rule without a `when` has a rival. `check` finds any other tie. */
+  constructor(...groups: Rules<S, Cpu>[]) {
+    for (const [key, rule] of groups.flatMap((group) => Object.entries(group))) {
+      const { when = always, select, priority = 0 } = rule;
+      const op: Op = Number(key);
+      const rules = this.byOp[op] ?? [];
+      const ties = (other: Rule<S, Cpu>): boolean =>
+        other.priority === priority && (other.when === always || when === always);
+      if (rules.some(ties)) throw overlap(op);
+      rules.push({ when, select, priority });
+      this.byOp[op] = rules.sort((a, b) => b.priority - a.priority);
+    }
+  }
 
   supports(body: Body, node: Value, cpu: Cpu): boolean {
-    const rule = this.ruleFor(body, node);
-    return rule !== undefined && (rule.when === undefined || rule.when(body, node, cpu));
+    const rules = this.byOp[body.op(node)] ?? NO_RULES;
+    for (let at = 0; at < rules.length; at++) if (rules[at].when(body, node, cpu)) return true;
+    return false;
   }
 
+  /** The node is legal, so the last rule need not be asked. */
   select(s: S, node: Value): void {
-    const rule = this.ruleFor(s.body, node);
-    if (!rule) throw new Error(`the back end has no rule for ${opName(s.body.op(node))}`);
-    rule.select(s, node);
+    const { body, cpu } = s;
+    const rules = this.byOp[body.op(node)];
+    if (!rules) throw new Error(`the back end has no rule for ${opName(body.op(node))}`);
+    let at = 0;
+    while (at < rules.length - 1 && !rules[at].when(body, node, cpu)) at++;
+    for (let next = at + 1; s.checks && rules[next]?.priority === rules[at].priority; next++) {
+      if (rules[next].when(body, node, cpu)) throw overlap(body.op(node));
+    }
+    rules[at].select(s, node);
   }
+}
 
-  private ruleFor(body: Body, node: Value): Rule<S, Cpu> | undefined {
-    return (hasLanes(body, node) ? this.vector : this.scalar)[body.op(node)];
-  }
+function always(): boolean {
+  return true;
+}
+
+function overlap(op: Op): Error {
+  return new Error(`two rules claim one ${opName(op)}; narrow a 'when', or give one a priority`);
 }

@@ -25,6 +25,8 @@ export const NOT_IN_FRAME: FrameArea = -1;
  */
 export abstract class Selector {
   readonly body: Body;
+  /** Whether to make sure that no two rules claim a node. */
+  checks = false;
   /** The node being selected. */
   private root: Value = NO_VALUE;
   private readonly useCounts: Int32Array;
@@ -192,8 +194,9 @@ export abstract class Selector {
 
   // The walk
 
-  run(): void {
+  run(checks = false): void {
     const { fn } = this;
+    this.checks = checks;
     this.countUses();
     // The instructions in the order in which they run, last first.
     const reversed = fn.scratch.list();

@@ -1,6 +1,7 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
-import { RuleTable } from '../../codegen/rules.js';
+import { MachineCache } from '../../codegen/backend.js';
+import { hasLanes, RuleTable, STACK_RULES } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { bitWidth, isNative, laneBits, Type } from '../../ir/types.js';
 import { A64Emitter } from './emit/emitter.js';
@@ -25,31 +26,31 @@ import { SHUFFLE_RULES } from './vector/shuffles.js';
 import { materialiseScalable } from './vector/sve/literals.js';
 import { scalableRulesFor } from './vector/sve/rules.js';
 
-const RULES = new RuleTable<A64Selector, Cpu>(
-  {
-    ...ARITHMETIC_RULES,
-    ...SHIFT_RULES,
-    ...CONDITION_RULES,
-    ...SELECT_RULES,
-    ...EXTENSION_RULES,
-    ...FLOAT_RULES,
-    ...MEMORY_RULES,
-    ...ATOMIC_RULES,
-    ...INTERLEAVING_RULES,
-    ...WIDE_RULES,
-  },
-  {
-    ...VECTOR_ARITHMETIC_RULES,
-    ...LANE_RULES,
-    ...MASK_RULES,
-    ...SHUFFLE_RULES,
-    ...FLOAT_RULES,
-    ...MEMORY_RULES,
-  },
+const SCALAR_RULES = new RuleTable<A64Selector, Cpu>(
+  ARITHMETIC_RULES,
+  SHIFT_RULES,
+  CONDITION_RULES,
+  SELECT_RULES,
+  EXTENSION_RULES,
+  FLOAT_RULES,
+  MEMORY_RULES,
+  STACK_RULES,
+  ATOMIC_RULES,
+  INTERLEAVING_RULES,
+  WIDE_RULES,
+);
+const NEON_RULES = new RuleTable<A64Selector, Cpu>(
+  VECTOR_ARITHMETIC_RULES,
+  LANE_RULES,
+  MASK_RULES,
+  SHUFFLE_RULES,
+  FLOAT_RULES,
+  MEMORY_RULES,
 );
 
-function rulesFor(body: Body, node: Value, cpu: Cpu): typeof RULES {
-  return (cpu.sve && scalableRulesFor(body, node)) || RULES;
+function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<A64Selector, Cpu> {
+  const scalable = cpu.sve && scalableRulesFor(body, node);
+  return scalable || (hasLanes(body, node) ? NEON_RULES : SCALAR_RULES);
 }
 
 /** A scalable access scales its index by the size of a lane, and any other by its own or by one. */
@@ -99,13 +100,7 @@ function createMachine(features: FeatureSet, isApple: boolean): Machine {
   };
 }
 
-const machines = new Map<FeatureSet, Machine>();
-const appleMachines = new Map<FeatureSet, Machine>();
+const MACHINES = new MachineCache();
 
-export const AARCH64_BACKEND: Backend = (target, features) => {
-  const isApple = target.system === 'darwin';
-  const known = isApple ? appleMachines : machines;
-  const machine = known.get(features) ?? createMachine(features, isApple);
-  known.set(features, machine);
-  return machine;
-};
+export const AARCH64_BACKEND: Backend = ({ system }, features) =>
+  MACHINES.get(features, system, () => createMachine(features, system === 'darwin'));

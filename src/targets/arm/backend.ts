@@ -1,10 +1,9 @@
-import type { InstructionSet } from '../../../isa/arm/registers.js';
-import type { FeatureSet } from '../../../isa/features.js';
 import { defaultIsa, isThumbOnly } from '../../../isa/target.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
+import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { RuleTable } from '../../codegen/rules.js';
-import type { Value } from '../../ir/body.js';
+import { hasLanes, RuleTable } from '../../codegen/rules.js';
+import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { type Cpu, cpuWith } from './cpu.js';
 import { ArmEmitter } from './emit/emitter.js';
@@ -29,29 +28,38 @@ import { expandLaneShift, VECTOR_RULES } from './vector/arithmetic.js';
 import { INTERLEAVING_RULES } from './vector/interleaving.js';
 import { LANE_RULES, storeLane } from './vector/lanes.js';
 
-const RULES = new RuleTable<ArmSelector, Cpu>(
+const SCALAR_RULES = new RuleTable<ArmSelector, Cpu>(
+  ARITHMETIC_RULES,
+  SHIFT_RULES,
+  SELECT_RULES,
+  EXTENSION_RULES,
+  FLOAT_RULES,
+  FLOAT_CONVERSION_RULES,
+  MEMORY_RULES,
+  ATOMIC_RULES,
+  INTERLEAVING_RULES,
   {
-    ...ARITHMETIC_RULES,
-    ...SHIFT_RULES,
-    ...SELECT_RULES,
-    ...EXTENSION_RULES,
-    ...FLOAT_RULES,
-    ...FLOAT_CONVERSION_RULES,
-    ...MEMORY_RULES,
-    ...ATOMIC_RULES,
-    ...INTERLEAVING_RULES,
     [Op.Store]: {
       when: canAccess,
       select: (s, node) => storeLane(s, node) || selectAccess(s, node),
     },
     [Op.Machine]: { select: selectMachineNode },
   },
-  { ...VECTOR_RULES, ...LANE_RULES, ...FLOAT_RULES, ...MEMORY_RULES },
 );
+const NEON_RULES = new RuleTable<ArmSelector, Cpu>(
+  VECTOR_RULES,
+  LANE_RULES,
+  FLOAT_RULES,
+  MEMORY_RULES,
+);
+
+function rulesFor(body: Body, node: Value): RuleTable<ArmSelector, Cpu> {
+  return hasLanes(body, node) ? NEON_RULES : SCALAR_RULES;
+}
 
 class RuleSelector extends ArmSelector {
   protected select(node: Value): void {
-    RULES.select(this, node);
+    rulesFor(this.body, node).select(this, node);
   }
 
   protected materialise(value: Value): void {
@@ -86,7 +94,7 @@ function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
       vectorBits: cpu.neon ? 128 : 0,
       misalignedBytes: isStrict ? 1 : 16,
       holdsFloat: () => cpu.single,
-      supports: (body, node) => RULES.supports(body, node, cpu),
+      supports: (body, node) => rulesFor(body, node).supports(body, node, cpu),
       expand: (b, node) => expand(b, node, cpu),
       helper: (name) => aeabiHelpers().get(name),
     },
@@ -103,19 +111,14 @@ function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
 /** In a frame with more than this, many accesses need a register for their address. */
 const NEAR_FRAME_BYTES = 1024;
 
-/** By set, and then by whether they spare `ip`. */
-const machines: Record<InstructionSet, Map<FeatureSet, Machine>[]> = {
-  a32: [new Map(), new Map()],
-  t32: [new Map(), new Map()],
-};
+const MACHINES = new MachineCache();
 
 export const ARM_BACKEND: Backend = (target, stated, item) => {
   const features = isThumbOnly(target, stated) ? stated.with(['mclass']) : stated;
   const set = item.attributes.isa ?? defaultIsa(target, features);
   const slotBytes = item.body?.slots.reduce((sum, { size }) => sum + size, 0) ?? 0;
   const sparesIp = slotBytes > NEAR_FRAME_BYTES;
-  const known = machines[set][Number(sparesIp)];
-  const machine = known.get(features) ?? createMachine(cpuWith(set, features), sparesIp);
-  known.set(features, machine);
-  return machine;
+  return MACHINES.get(features, sparesIp ? `${set} without ip` : set, () =>
+    createMachine(cpuWith(set, features), sparesIp),
+  );
 };

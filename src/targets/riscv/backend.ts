@@ -1,10 +1,10 @@
 import { CONVENTIONS } from '../../../abi/place.js';
-import type { FeatureSet } from '../../../isa/features.js';
 import { xlenOf } from '../../../isa/riscv/registers.js';
 import type { AbiName } from '../../../isa/triples.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
+import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { RuleTable } from '../../codegen/rules.js';
+import { RuleTable, STACK_RULES } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Cpu } from './cpu.js';
@@ -21,16 +21,17 @@ import { RiscvSelector } from './selector.js';
 import { COUNT_RULES } from './vector/counts.js';
 import { expandVector, isVectorNode, VECTOR_RULES } from './vector/rules.js';
 
-const RULES = new RuleTable<RiscvSelector, Cpu>({
-  ...ARITHMETIC_RULES,
-  ...ATOMIC_RULES,
-  ...BIT_RULES,
-  ...CONDITION_RULES,
-  ...COUNT_RULES,
-  ...EXTENSION_RULES,
-  ...FLOAT_RULES,
-  ...MEMORY_RULES,
-});
+const RULES = new RuleTable<RiscvSelector, Cpu>(
+  ARITHMETIC_RULES,
+  ATOMIC_RULES,
+  BIT_RULES,
+  CONDITION_RULES,
+  COUNT_RULES,
+  EXTENSION_RULES,
+  FLOAT_RULES,
+  MEMORY_RULES,
+  STACK_RULES,
+);
 
 function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<RiscvSelector, Cpu> {
   return cpu.v && isVectorNode(body, node) ? VECTOR_RULES : RULES;
@@ -74,14 +75,11 @@ function createMachine(cpu: Cpu, stackAlign: number): Machine {
   };
 }
 
-const machines = new Map<AbiName, Map<FeatureSet, Machine>>();
+const MACHINES = new MachineCache();
 
 export const RISCV_BACKEND: Backend = (target, features, { signature }) => {
   const abi = signature.convention ?? target.abi;
-  const known = machines.get(abi) ?? new Map<FeatureSet, Machine>();
-  const machine =
-    known.get(features) ??
-    createMachine(new Cpu(features, xlenOf(target)), CONVENTIONS[abi].stackAlign);
-  machines.set(abi, known.set(features, machine));
-  return machine;
+  return MACHINES.get(features, abi, () =>
+    createMachine(new Cpu(features, xlenOf(target)), CONVENTIONS[abi].stackAlign),
+  );
 };

@@ -1,9 +1,12 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
-import { RuleTable } from '../../codegen/rules.js';
-import type { Value } from '../../ir/body.js';
+import { MachineCache } from '../../codegen/backend.js';
+import type * as shared from '../../codegen/rules.js';
+import { hasLanes, RuleTable, STACK_RULES } from '../../codegen/rules.js';
+import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { isVector } from '../../ir/types.js';
+import { lazy } from '../../support/lazy.js';
 import { type Cpu, cpuWith } from './cpu.js';
 import { X86Emitter } from './emit/emitter.js';
 import { registerFileFor } from './registers.js';
@@ -16,26 +19,39 @@ import { FLOAT_LANE_RULES, SCALAR_FLOAT_RULES } from './scalar/floats.js';
 import { MEMORY_RULES, materialise, selectStore } from './scalar/memory.js';
 import { expandWide, WIDE_RULES } from './scalar/wide-integers.js';
 import { X86Selector } from './selector.js';
-import { evexRuleFor, materialiseWithEvex } from './vector/avx512/index.js';
+import { EVEX_RULES, materialiseWithEvex } from './vector/avx512/index.js';
 import { EvexSelector } from './vector/avx512/selector.js';
 import { expandVectors, VECTOR_RULES } from './vector/index.js';
 import { broadcastLiteral, storePart } from './vector/lanes.js';
 import { MASKED_STORE } from './vector/masked.js';
 
-const SCALAR_RULES: Rules = {
-  ...ARITHMETIC_RULES,
-  ...CONDITION_RULES,
-  ...CPUID_RULES,
-  ...EXTENSION_RULES,
-  ...FLOAT_LANE_RULES,
-  ...SCALAR_FLOAT_RULES,
-  ...MEMORY_RULES,
-  ...WIDE_RULES,
-  [Op.StoreMasked]: MASKED_STORE,
-  [Op.Store]: { select: (s, node) => storePart(s, node) || selectStore(s, node) },
-};
+const SCALAR_RULES: Rules[] = [
+  ARITHMETIC_RULES,
+  CONDITION_RULES,
+  CPUID_RULES,
+  EXTENSION_RULES,
+  FLOAT_LANE_RULES,
+  SCALAR_FLOAT_RULES,
+  MEMORY_RULES,
+  STACK_RULES,
+  WIDE_RULES,
+  {
+    [Op.StoreMasked]: MASKED_STORE,
+    [Op.Store]: { select: (s, node) => storePart(s, node) || selectStore(s, node) },
+  },
+];
 
-const RULES = new RuleTable(SCALAR_RULES, VECTOR_RULES);
+/** `extra` rules are for scalars and vectors alike. */
+function tablesWith<S extends X86Selector>(
+  extra: shared.Rules<S, Cpu>[],
+): (body: Body, node: Value) => RuleTable<S, Cpu> {
+  const scalar = new RuleTable<S, Cpu>(...SCALAR_RULES, ...extra);
+  const vector = new RuleTable<S, Cpu>(...VECTOR_RULES, ...extra);
+  return (body, node) => (hasLanes(body, node) ? vector : scalar);
+}
+
+const rulesFor = tablesWith([]);
+const evexRules = lazy(() => tablesWith(EVEX_RULES));
 
 function makeRecipe(s: X86Selector, value: Value): void {
   if (!isVector(s.body.type(value)) || !broadcastLiteral(s, value)) materialise(s, value);
@@ -43,7 +59,7 @@ function makeRecipe(s: X86Selector, value: Value): void {
 
 class RuleSelector extends X86Selector {
   protected select(node: Value): void {
-    RULES.select(this, node);
+    rulesFor(this.body, node).select(this, node);
   }
 
   protected materialise(value: Value): void {
@@ -53,9 +69,7 @@ class RuleSelector extends X86Selector {
 
 class Avx512Selector extends EvexSelector {
   protected select(node: Value): void {
-    const rule = evexRuleFor(this.body, node, this.cpu);
-    if (rule) rule.select(this, node);
-    else RULES.select(this, node);
+    evexRules()(this.body, node).select(this, node);
   }
 
   protected materialise(value: Value): void {
@@ -70,16 +84,14 @@ function vectorBitsOf(cpu: Cpu): 128 | 256 | 512 {
 
 function createMachine(features: FeatureSet): Machine {
   const cpu = cpuWith(features);
+  const tableFor = cpu.avx512f ? evexRules() : rulesFor;
   return {
     legality: {
       vectorBits: vectorBitsOf(cpu),
       nativeBits: cpu.avx2 ? vectorBitsOf(cpu) : 128,
       misalignedBytes: 64,
       holdsFloat: () => true,
-      supports(body, node) {
-        if (cpu.avx512f && evexRuleFor(body, node, cpu)) return true;
-        return RULES.supports(body, node, cpu);
-      },
+      supports: (body, node) => tableFor(body, node).supports(body, node, cpu),
       expand: (b, node) => expandWide(b, node) ?? expandVectors(b, node, cpu),
     },
     registers: registerFileFor(cpu),
@@ -91,10 +103,7 @@ function createMachine(features: FeatureSet): Machine {
   };
 }
 
-const machines = new Map<FeatureSet, Machine>();
+const MACHINES = new MachineCache();
 
-export const X86_64_BACKEND: Backend = (_target, features) => {
-  const machine = machines.get(features) ?? createMachine(features);
-  machines.set(features, machine);
-  return machine;
-};
+export const X86_64_BACKEND: Backend = (_target, features) =>
+  MACHINES.get(features, '', () => createMachine(features));

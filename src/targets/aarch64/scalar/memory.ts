@@ -1,5 +1,4 @@
 import { row } from '../../../../isa/aarch64/rows.js';
-import { STACK_RULES } from '../../../codegen/rules.js';
 import { isVolatile } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isZero } from '../../../ir/constants.js';
@@ -88,5 +87,4 @@ function storeLane(s: A64Selector, node: Value, value: Value, size: number): voi
 export const MEMORY_RULES: Rules = {
   [Op.Load]: { select: selectLoad },
   [Op.Store]: { select: selectStore },
-  ...STACK_RULES,
 };

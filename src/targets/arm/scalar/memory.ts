@@ -93,7 +93,6 @@ export function canAccess(body: Body, node: Value, cpu: Cpu): boolean {
 
 export const MEMORY_RULES: Rules = {
   [Op.Load]: { when: canAccess, select: selectAccess },
-  [Op.Store]: { when: canAccess, select: selectAccess },
   [Op.StackAlloc]: {
     select(s, node) {
       const scratch = s.word();

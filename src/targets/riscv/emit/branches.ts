@@ -33,12 +33,10 @@ const BRANCHES: Partial<Record<IntCondition, Row>> = {
 const [LEFT_SHIFT, RIGHT_SHIFT] = [4, 9];
 
 const COMPRESSING = FeatureSet.of(RISCV_FEATURES, ['c']);
-let lastEncoder: Encoder | undefined;
 
 /** It compresses, so a form that must not uses `encodeWhole`. */
 function encoderFor(out: ByteBuffer): Encoder {
-  if (lastEncoder?.out !== out) lastEncoder = new Encoder(out, COMPRESSING, 64);
-  return lastEncoder;
+  return new Encoder(out, COMPRESSING, 64);
 }
 
 function form(size: number, bits: number, write: BranchForm['write']): BranchForm {

@@ -3,7 +3,6 @@
 import { fitsImmediate } from '../../../../isa/riscv/immediates.js';
 import type { Row } from '../../../../isa/riscv/rows.js';
 import { Role } from '../../../codegen/machine-function.js';
-import { STACK_RULES } from '../../../codegen/rules.js';
 import { NOT_IN_FRAME } from '../../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
@@ -126,7 +125,6 @@ export function selectStore(s: RiscvSelector, node: Value): void {
 export const MEMORY_RULES: Rules = {
   [Op.Load]: { select: selectLoad },
   [Op.Store]: { select: selectStore },
-  ...STACK_RULES,
 };
 
 export function materialise(s: RiscvSelector, value: Value): void {

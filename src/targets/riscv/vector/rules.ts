@@ -17,10 +17,13 @@ import { LANE_RULES } from './lanes.js';
 import { MASK_RULES } from './masks.js';
 import { MEMORY_RULES } from './memory.js';
 
-const RULES = { ...ARITHMETIC_RULES, ...MASK_RULES, ...LANE_RULES, ...MEMORY_RULES };
-
 /** For the nodes that `isVectorNode`. */
-export const VECTOR_RULES = new RuleTable<RiscvSelector, Cpu>(RULES, RULES);
+export const VECTOR_RULES = new RuleTable<RiscvSelector, Cpu>(
+  ARITHMETIC_RULES,
+  MASK_RULES,
+  LANE_RULES,
+  MEMORY_RULES,
+);
 
 export function isVectorNode(body: Body, node: Value): boolean {
   const op = body.op(node);

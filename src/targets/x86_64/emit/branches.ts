@@ -1,4 +1,3 @@
-import type { ByteBuffer } from '../../../../isa/byte-buffer.js';
 import { FeatureSet } from '../../../../isa/features.js';
 import { Encoder } from '../../../../isa/x86_64/encoder.js';
 import { X86_64_FEATURES } from '../../../../isa/x86_64/features.js';
@@ -9,13 +8,6 @@ import type { Condition } from '../instructions.js';
 /** What the code buffer writes last, into a buffer of its own: branches and padding. */
 
 const NO_FEATURES = FeatureSet.of(X86_64_FEATURES, []);
-let lastEncoder: Encoder | undefined;
-
-function encoderFor(out: ByteBuffer): Encoder {
-  if (lastEncoder?.out !== out) lastEncoder = new Encoder(out, NO_FEATURES);
-  return lastEncoder;
-}
-
 function relative(mnemonic: string, bits: number, size: number): BranchForm {
   const found = row(`${mnemonic} rel${bits}`);
   const reach = 2 ** (bits - 1);
@@ -23,7 +15,7 @@ function relative(mnemonic: string, bits: number, size: number): BranchForm {
     size,
     min: size - reach,
     max: size + reach - 1,
-    write: (out, distance) => encoderFor(out).encode(found, distance - size),
+    write: (out, distance) => new Encoder(out, NO_FEATURES).encode(found, distance - size),
   };
 }
 
@@ -38,4 +30,4 @@ export function branchForms(condition: Condition): readonly BranchForm[] {
   return BRANCHES[condition];
 }
 
-export const NOPS: Padding = (out, count) => encoderFor(out).nop(count);
+export const NOPS: Padding = (out, count) => new Encoder(out, NO_FEATURES).nop(count);

@@ -1,6 +1,5 @@
 import { RAX } from '../../../../isa/x86_64/registers.js';
 import { Role } from '../../../codegen/machine-function.js';
-import { STACK_RULES } from '../../../codegen/rules.js';
 import { isVolatile, orderingOf, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes, isInt32, isZero } from '../../../ir/constants.js';
@@ -167,7 +166,6 @@ export const MEMORY_RULES: Rules = {
   [Op.AtomicRmw]: { select: selectAtomicRmw },
   [Op.Cmpxchg]: { select: selectCmpxchg },
   [Op.Fence]: { select: selectFence },
-  ...STACK_RULES,
 };
 
 export function materialise(s: X86Selector, value: Value): void {

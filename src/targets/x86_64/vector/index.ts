@@ -24,20 +24,22 @@ import { SHUFFLE_RULES } from './shuffles/select.js';
 import { WIDENING_EXPANSIONS } from './widening.js';
 
 /** For the nodes that `hasLanes`. */
-export const VECTOR_RULES: Rules = {
-  ...ARITHMETIC_RULES,
-  ...CONVERSION_RULES,
-  ...FLOAT_LANE_RULES,
-  ...LANE_RULES,
-  ...MASK_RULES,
-  ...MASKED_RULES,
-  ...NARROWING_RULES,
-  ...SHIFT_RULES,
-  ...SHUFFLE_RULES,
-  [Op.Load]: MEMORY_RULES[Op.Load],
-  [Op.Bitcast]: { select: (s, node) => s.alias(node, s.body.operand(node, 0)) },
-  [Op.Machine]: { select: selectMachine },
-};
+export const VECTOR_RULES: Rules[] = [
+  ARITHMETIC_RULES,
+  CONVERSION_RULES,
+  FLOAT_LANE_RULES,
+  LANE_RULES,
+  MASK_RULES,
+  MASKED_RULES,
+  NARROWING_RULES,
+  SHIFT_RULES,
+  SHUFFLE_RULES,
+  {
+    [Op.Load]: MEMORY_RULES[Op.Load],
+    [Op.Bitcast]: { select: (s, node) => s.alias(node, s.body.operand(node, 0)) },
+    [Op.Machine]: { select: selectMachine },
+  },
+];
 
 const EXPANSIONS: Expansions = {
   ...ARITHMETIC_EXPANSIONS,

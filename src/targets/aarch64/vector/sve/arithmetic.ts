@@ -1,25 +1,15 @@
 import { NOT_ENCODABLE } from '../../../../../isa/aarch64/immediates.js';
 import { type Row, row } from '../../../../../isa/aarch64/rows.js';
-import type { Body, Value } from '../../../../ir/body.js';
+import type { Value } from '../../../../ir/body.js';
 import { integerConstant } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
-import { asInteger, nativeVectorOf, Type } from '../../../../ir/types.js';
+import { asInteger } from '../../../../ir/types.js';
 import { bitsOf, type Family, family } from '../../forms.js';
 import { isQuiet } from '../../scalar/floats.js';
 import { NONE } from '../../scalar/operands.js';
 import type { A64Selector, Rule, Rules } from '../../selector.js';
 import { commonAmount } from '../arithmetic.js';
-import {
-  accumulate,
-  binary,
-  emitBinary,
-  LANE_WISE_RULES,
-  MLA,
-  MLS,
-  selectBinary,
-  selectUnary,
-  unary,
-} from './lane-wise.js';
+import { accumulate, binary, emitBinary, MLA, MLS, selectBinary, unary } from './lane-wise.js';
 import { bitmaskOf } from './literals.js';
 import { allOn, beneath, HAS_SVE2, isSpare, signedLane, unsignedLane } from './operands.js';
 
@@ -192,10 +182,6 @@ function selectCtz(s: A64Selector, node: Value): void {
   s.emit(CLZ(type), node, allOn(s), s.emit(RBIT(type), s.temp(type), allOn(s), s.left(node)));
 }
 
-function hasSeveralBytes(body: Body, node: Value): boolean {
-  return body.type(node) !== nativeVectorOf(Type.I8);
-}
-
 // Floats
 
 const FMAX = binary('fmax');
@@ -220,7 +206,6 @@ function selectCopysign(s: A64Selector, node: Value): void {
 }
 
 export const ARITHMETIC_RULES: Rules = {
-  ...LANE_WISE_RULES,
   [Op.Add]: firstOf(
     addTerm,
     unlessCopying(withByte('add')),
@@ -255,7 +240,6 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Rotl]: ROTATE,
   [Op.Rotr]: ROTATE,
   [Op.Ctz]: { select: selectCtz },
-  [Op.Bswap]: { when: hasSeveralBytes, select: selectUnary },
   [Op.Fadd]: { select: unpredicated('fadd') },
   [Op.Fsub]: { select: unpredicated('fsub') },
   [Op.Fmul]: { select: unpredicated('fmul') },

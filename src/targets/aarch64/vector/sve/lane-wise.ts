@@ -1,7 +1,7 @@
 import type { Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
-import { type Family, family } from '../../forms.js';
-import type { A64Selector, Rules } from '../../selector.js';
+import { type Family, family, sizeOf } from '../../forms.js';
+import type { A64Selector, Rule, Rules } from '../../selector.js';
 import { allOn, beneath, isSpare } from './operands.js';
 
 /**
@@ -66,7 +66,7 @@ export function selectBinary(s: A64Selector, node: Value): void {
   emitBinary(s, BINARY[s.body.op(node)] as Binary, node, s.left(node), s.right(node));
 }
 
-export function selectUnary(s: A64Selector, node: Value): void {
+function selectUnary(s: A64Selector, node: Value): void {
   s.emit((UNARY[s.body.op(node)] as Family)(s.typeOf(node)), node, allOn(s), s.left(node));
 }
 
@@ -133,9 +133,16 @@ export function selectMerging(
   return true;
 }
 
-/** For an operation that has no better form, and no restriction. */
+const UNARY_RULE: Rule = {
+  when: (body, node) => body.op(node) !== Op.Bswap || sizeOf(body.type(node)) > 0,
+  select: selectUnary,
+};
+
+/** For the operations that have no better form. */
 export const LANE_WISE_RULES: Rules = {
-  ...Object.fromEntries(Object.keys(BINARY).map((op) => [op, { select: selectBinary }])),
-  ...Object.fromEntries(Object.keys(UNARY).map((op) => [op, { select: selectUnary }])),
+  ...Object.fromEntries(Object.keys(UNARY).map((op) => [op, UNARY_RULE])),
+  [Op.Fdiv]: { select: selectBinary },
+  [Op.Fmin]: { select: selectBinary },
+  [Op.Fmax]: { select: selectBinary },
   [Op.Fma]: { select: selectFma },
 };

@@ -2,25 +2,23 @@ import { RuleTable } from '../../../../codegen/rules.js';
 import type { Body, Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, isNative } from '../../../../ir/types.js';
-import type { A64Selector, Cpu, Rules } from '../../selector.js';
+import type { A64Selector, Cpu } from '../../selector.js';
 import { ARITHMETIC_RULES } from './arithmetic.js';
+import { LANE_WISE_RULES } from './lane-wise.js';
 import { LANE_RULES } from './lanes.js';
 import { MASK_RULES, MASK_USER_RULES } from './masks.js';
 import { MEMORY_RULES } from './memory.js';
 
 type Table = RuleTable<A64Selector, Cpu>;
 
-function tableOf(rules: Rules): Table {
-  return new RuleTable(rules, rules);
-}
-
-const FOR_MASKS = tableOf({ ...MASK_RULES, [Op.Load]: MEMORY_RULES[Op.Load] });
-const FOR_OTHERS = tableOf({
-  ...ARITHMETIC_RULES,
-  ...LANE_RULES,
-  ...MASK_USER_RULES,
-  ...MEMORY_RULES,
-});
+const FOR_MASKS: Table = new RuleTable(MASK_RULES, { [Op.Load]: MEMORY_RULES[Op.Load] });
+const FOR_OTHERS: Table = new RuleTable(
+  ARITHMETIC_RULES,
+  LANE_WISE_RULES,
+  LANE_RULES,
+  MASK_USER_RULES,
+  MEMORY_RULES,
+);
 
 /** The rules for a node that makes, takes or counts scalable lanes. None for any other. */
 export function scalableRulesFor(body: Body, node: Value): Table | undefined {

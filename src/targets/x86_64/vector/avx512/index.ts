@@ -2,10 +2,11 @@
  * AVX-512. The AVX2 rules serve 512 bits too, so here is only what they cannot say: masks in mask
  * registers, and the new operations.
  */
-import type { Body, Value } from '../../../../ir/body.js';
+import { preferred } from '../../../../codegen/rules.js';
+import type { Value } from '../../../../ir/body.js';
 import { isAllOnes, isZero } from '../../../../ir/constants.js';
 import { bitWidth, isVector } from '../../../../ir/types.js';
-import { type Cpu, inMaskRegister } from '../../cpu.js';
+import { inMaskRegister } from '../../cpu.js';
 import { Mode } from '../../instructions.js';
 import { LOW_VECTORS } from '../../registers.js';
 import type { X86Selector } from '../../selector.js';
@@ -13,15 +14,9 @@ import { formFor } from '../instructions.js';
 import { ARITHMETIC_RULES } from './arithmetic.js';
 import { materialiseMask } from './mask-registers.js';
 import { MASK_RULES } from './masks.js';
-import type { EvexRule, EvexRules } from './rules.js';
 import { TERNARY_LOGIC } from './ternary-logic.js';
 
-const RULES: EvexRules = { ...ARITHMETIC_RULES, ...MASK_RULES };
-
-export function evexRuleFor(body: Body, node: Value, cpu: Cpu): EvexRule | undefined {
-  const rule = RULES[body.op(node)];
-  return rule?.when(body, node, cpu) ? rule : undefined;
-}
+export const EVEX_RULES = [ARITHMETIC_RULES, MASK_RULES].map(preferred);
 
 /** Makes the recipe of a literal, if the usual one could not reach all of its registers. */
 export function materialiseWithEvex(s: X86Selector, value: Value): boolean {
