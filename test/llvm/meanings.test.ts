@@ -162,6 +162,18 @@ describe('the code obeys', () => {
     expect(assemblyOf(text)).not.toMatch(/R_\w+\s+mem/);
   });
 
+  test("rustc's features for a RISC-V CPU with no extensions", () => {
+    const assembly = assemblyOf(`target triple = "riscv32"
+      define i32 @f(ptr %p) "target-features"="+forced-atomics" {
+        %x = load atomic i32, ptr %p acquire, align 4
+        store atomic i32 %x, ptr %p release, align 4
+        %y = mul i32 %x, %x
+        ret i32 %y
+      }`);
+    expect(assembly).toMatch(/lw.*\n.*fence\s+r, rw\n.*fence\s+rw, w\n.*sw/);
+    expect(assembly.match(/__\w+/g)).toEqual(['__mulsi3']);
+  });
+
   const x86 = (text: string) => assemblyOf(`target triple = "${X86}"\ndeclare void @g()\n${text}`);
   const flag = '!llvm.module.flags = !{!0}\n!0 = !{i32 1, !"SemanticInterposition", i32 1}';
   const calls = 'i32 @h() { ret i32 77 } define i32 @f() { %r = call i32 @h() ret i32 %r }';

@@ -32,8 +32,11 @@ export function defineData(unit: Unit): void {
   const attribute = unit.targetRandom.pick(unit.abilities.isElf ? TRAILS : TRAILS.slice(0, 3));
   unit.declare(`export mut data ${unit.name('trail')} align(4)${attribute} = { zero 4 }`);
   for (const priority of random.oneIn(8) ? ['', '(200)'] : []) {
+    const key = unit.name(`key${priority.length}`);
+    const group = random.oneIn(2) ? ` startup_comdat("${key.slice(1)}")` : '';
+    if (group) unit.declare(`export data ${key} linkage(linkonce) = { i8 0 }`);
     // Their order shows in the trail. Nothing runs a destructor.
-    unit.declare(`func ${unit.name(`start${priority.length}`)}() constructor${priority} destructor {
+    unit.declare(`func ${unit.name(`start${priority.length}`)}() constructor${priority} destructor${group} {
 entry:
   %trail = addr ${unit.name('trail')}
   store i32 ${random.below(1000)}, %trail

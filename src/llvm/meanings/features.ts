@@ -9,6 +9,7 @@ const ELSEWHERE = 'build this file with another compiler';
 const ADDED_ROWS = [
   obeyed('it chooses the instruction set', 'arm:thumb-mode arm:noarm'),
   obeyed('it takes the FPU away', 'arm:soft-float'),
+  obeyed('an atomic load or store is a plain one between fences', 'riscv:forced-atomics'),
   harmless('the thread pointer is the same', 'arm:read-tp-hard arm:read-tp-tpidruro'),
   harmless('no code has the instructions that it mends', 'fix-cmse-*'),
   lost('speculation is not hindered', 'harden-sls-* lvi-* seses'),
@@ -16,7 +17,7 @@ const ADDED_ROWS = [
   lost('frames form no chain', 'aapcs-frame-chain*'),
   lost("use the linker's option of that name", 'fix-cortex-a53-835769'),
   refused('reserve a register that neither arguments nor frames use', 'reserve-*'),
-  refused('choose a triple or an ABI that says so', 'soft-float forced-atomics atomics-32'),
+  refused('choose a triple or an ABI that says so', 'soft-float atomics-32'),
   refused(
     ELSEWHERE,
     `16bit-mode 32bit-mode x32 big-endian-instructions call-saved-* execute-only long-calls

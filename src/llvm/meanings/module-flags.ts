@@ -20,7 +20,7 @@ export const MODULE_FLAGS = new Subject('module flag', 'unsupported-attribute', 
   harmless(
     'it records what the front end has built in',
     `wchar_size min_enum_size openmp MaxTLSAlign SDK~Version darwin.target_variant.* Swift~*
-     nosanitize_* arm-eabi-fp-* ptrauth-elf-got=0 ptrauth-sign-personality=0`,
+     StrictVTablePointers* nosanitize_* arm-eabi-fp-* ptrauth-elf-got=0 ptrauth-sign-personality=0`,
   ),
   harmless(
     'it is advice on speed or size',

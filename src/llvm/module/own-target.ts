@@ -48,8 +48,10 @@ function changesFor(isa: string, baseline: FeatureSet): string[] {
 
 /** It reads only as much of the outline as it must. */
 export function ownTarget(lexer: Lexer, outline: Outline): TargetOptions | undefined {
-  const triple = outline.read(() => outline.triple !== undefined).triple?.text;
-  if (triple === undefined || NO_TRIPLE.test(triple)) return undefined;
+  const stated = outline.read(() => outline.triple !== undefined).triple?.text;
+  if (stated === undefined || NO_TRIPLE.test(stated)) return undefined;
+  // For bare-metal RISC-V, rustc writes the machine alone.
+  const triple = stated.includes('-') ? stated : `${stated}-unknown-unknown`;
   const baseline = baselineOf(triple);
   const abis = (baseline && TRIPLES.get(baseline.triple)?.abis) ?? [];
   if (!baseline || abis.length < 2) return { triple };

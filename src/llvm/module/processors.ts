@@ -1,4 +1,4 @@
-import { checkAbiFeatures } from '../../../isa/abi-features.js';
+import { checkAbiFeatures, requiredFeatures } from '../../../isa/abi-features.js';
 import type { InstructionSet } from '../../../isa/arm/registers.js';
 import { FeatureSet, findFeature, TargetError } from '../../../isa/features.js';
 import { checkRemovable, defaultIsa, resolveTarget, type Target } from '../../../isa/target.js';
@@ -24,18 +24,26 @@ export interface Processor {
   readonly vectorBits: number;
   /** Whether it has no vector registers, and passes each lane as a scalar. */
   readonly passesLanes: boolean;
+  /** Whether it has no atomic instructions, and plain accesses and fences must serve. */
+  readonly forcesAtomics: boolean;
 }
 
 /** Swage's RISC-V triples have these, and LLVM's do not. */
 const RISCV_BASELINE = ['m', 'a', 'f', 'd', 'c'];
 
-function changesIn(list: string): string[] {
+/** What a list for RISC-V takes away by its silence, if it is a compiler's and so names all. */
+function unlisted(changes: readonly string[], { architecture, abi }: Target): string[] {
+  const marks = [...RISCV_BASELINE, 'relax', 'forced-atomics'];
+  const isWhole = changes.includes('-relax') || marks.some((name) => changes.includes(`+${name}`));
+  if (architecture !== 'riscv' || !isWhole) return [];
+  const required = requiredFeatures(abi).flatMap((name) => [name, 'f']);
+  return RISCV_BASELINE.filter((name) => !required.includes(name) && !changes.includes(`+${name}`));
+}
+
+function changesIn(list: string, target: Target): string[] {
   const changes: string[] = list.match(/[^\s,]+/g) ?? [];
-  // Clang's list for RISC-V is known by its `relax`, and names all that the CPU has.
-  const isWhole = changes.some((change) => change.slice(1) === 'relax');
-  const absent = isWhole ? RISCV_BASELINE.filter((name) => !changes.includes(`+${name}`)) : [];
   const off = changes.includes('+soft-float') ? ['-fpregs'] : [];
-  return [...absent.map((name) => `-${name}`), ...changes, ...off];
+  return [...unlisted(changes, target).map((name) => `-${name}`), ...changes, ...off];
 }
 
 function applyChanges(start: FeatureSet, changes: readonly string[]): FeatureSet {
@@ -93,7 +101,7 @@ export class Processors {
     this.insisted = features.names.filter((name) => !unnamed.has(name));
     let shared = features.names;
     for (const list of lists) {
-      const allowed = this.allowedBy(changesIn(list));
+      const allowed = this.allowedBy(changesIn(list, wanted));
       if (objectionOf(() => checkAbiFeatures(allowed, abi))) continue;
       shared = shared.filter((name) => allowed.has(name));
     }
@@ -105,7 +113,7 @@ export class Processors {
   of(cpu: string | undefined, list: string, judge: Judge, offset: number): Processor {
     const { target } = this;
     const { table } = target.features;
-    const changes = changesIn(list);
+    const changes = changesIn(list, target);
     for (const change of changes) this.check(change, judge, offset);
     const allowed = this.allowedBy(changes);
     const objection = objectionOf(() => checkAbiFeatures(allowed, target.abi));
@@ -124,6 +132,7 @@ export class Processors {
     const fuses = fusedMultiplyAdd === 'always' || fusedMultiplyAdd.some((f) => stated.has(f));
     return {
       added: added.length > 0 ? [added.join('+')] : undefined,
+      forcesAtomics: changes.includes('+forced-atomics') && !allowed.has('a'),
       isa: instructionSetIn(changes, target),
       fusesScalars: fuses,
       fusesVectors: fuses && !fusesOnlyScalars,
