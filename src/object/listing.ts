@@ -116,13 +116,21 @@ class SymbolLister {
     const end = offset + size;
     for (let at = offset; at < end; ) {
       const found = this.disassemble(this.bytes.subarray(at, end), at, this.symbol.instructionSet);
-      for (const row of found.length ? found : [{ offset: at, size: 1, text: '(unknown)' }]) {
+      for (const row of found.length ? found : [this.unknownAt(at, end)]) {
         let relocation: Relocation | undefined;
         for (; at < row.offset + row.size; at++) relocation ??= this.relocationAt(at);
         rows.push({ ...row, relocation });
       }
     }
     return rows;
+  }
+
+  /** All of it is passed over, so that the next instruction is read from its start. */
+  private unknownAt(offset: number, end: number): Instruction {
+    const half = this.bytes[offset] | (this.bytes[offset + 1] << 8);
+    const { instructionSize } = objectArchitecture(this.code.target);
+    const size = instructionSize?.(half, this.symbol.instructionSet) ?? 1;
+    return { offset, size: Math.min(size, end - offset), text: '(unknown)' };
   }
 
   private nameLabels(rows: readonly Row[]): void {

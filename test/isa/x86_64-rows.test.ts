@@ -1,10 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { avx512Rows, CONDITIONS, findRow, ROWS, row } from '../../isa/x86_64/rows.js';
+import { X86_64_OBJECTS } from '../../src/object/architectures/x86_64.js';
 import { assembleWithLlvm, openCapstone, toHex } from '../support/assemblers.js';
 import { bytesOf, encoderFor, isEvex, type Sample, samplesOf, textOf } from './x86_64-samples.js';
 
 const decode = await openCapstone('x86_64');
+const disassemble = await X86_64_OBJECTS.openDisassembler();
 
 const ALL_ROWS = [...ROWS, ...avx512Rows().values()];
 
@@ -70,10 +72,12 @@ describe('every row', () => {
     const expected = assembleWithLlvm('x86_64', samples.map(llvmText));
     const unmatched = new Set(ALL_ROWS);
     const faults: string[] = [];
+    const newer: string[][] = [];
     samples.forEach((sample, n) => {
       const [ours, theirs] = [bytesOf(sample), expected[n]];
-      // Capstone is older than AVX-VNNI.
-      const decoded = sample.row.features.includes('avxvnni') ? ['unknown'] : decode(ours);
+      const decoded = disassemble(ours, 0, undefined).map(({ text }) => text);
+      // Capstone is older than AVX-VNNI, so there the listing has a way of its own.
+      if (sample.row.features.includes('avxvnni')) newer.push([`{vex} ${decoded[0]}`, toHex(ours)]);
       const isSame = toHex(ours) === toHex(theirs);
       if (isSame) unmatched.delete(sample.row);
       const isRight = isSame || (hasRival(sample) && meansTheSame(sample, ours, theirs));
@@ -82,6 +86,11 @@ describe('every row', () => {
     });
     expect(faults).toEqual([]);
     expect([...unmatched]).toEqual([]);
+    const again = assembleWithLlvm(
+      'x86_64',
+      newer.map(([text]) => text),
+    );
+    expect(again.map(toHex)).toEqual(newer.map(([, bytes]) => bytes));
   });
 });
 

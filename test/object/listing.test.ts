@@ -76,3 +76,28 @@ test('lists every byte of a function longer than Capstone takes at once', async 
   expect(bytes.join('').replaceAll(' ', '')).toBe(toHex(code.sections[0].bytes));
   expect(listed).not.toContain('unknown');
 });
+
+test('an instruction that Capstone lacks is listed by its name', async () => {
+  const text = `export func @f(%a: i8x32, %b: i8x32) -> i32x8 {
+entry:
+  %sum = usdot_quads i8x32 %a, %b
+  ret %sum
+}`;
+  const code = compile(parse(text, resolveTarget({ triple: target.triple, cpu: 'alderlake' })));
+  const listed = await listing(code);
+  expect(listed).toMatch(/vpdpbusd ymm\d, ymm0, ymm1\n/);
+  expect(listed).toMatch(/^(?!.*unknown).* ret\n$/s);
+});
+
+// Each starts with an instruction that is unallocated, and ends with a return.
+test.each([
+  ['aarch64-linux-gnu', '', 'i32 -1, i32 0xd65f03c0', 'ret'],
+  ['armv7-linux-gnueabihf', 'isa(a32)', 'i32 -1, i32 0xe12fff1e', 'bx lr'],
+  ['armv7-linux-gnueabihf', 'isa(t32)', 'i32 -1, i16 0x4770', 'bx lr'],
+  ['riscv64-linux-gnu', '', 'i32 0x0000000b, i32 0x00008067', '(ret|jalr).*'],
+])('on %s %s, an unknown instruction hides no other', async (triple, isa, fields, last) => {
+  const text = `export func @f() naked ${isa} = { ${fields} }`;
+  expect(await listing(compile(parse(text, resolveTarget({ triple }))))).toMatch(
+    new RegExp(`bytes\\n  0000 .*\\(unknown\\)\\n  0004 .* ${last}\\n`),
+  );
+});

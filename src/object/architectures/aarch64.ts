@@ -79,5 +79,6 @@ export const AARCH64_OBJECTS: ObjectArchitecture = {
   codePadding: 0,
   nop: () => [0x1f, 0x20, 0x03, 0xd5],
   stub,
+  instructionSize: () => 4,
   openDisassembler,
 };

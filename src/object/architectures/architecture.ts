@@ -31,5 +31,7 @@ export interface ObjectArchitecture {
    */
   stub(destination: bigint, target: Target, caller: InstructionSet | undefined): Uint8Array;
   /** `features` holds all that any of the code may use. */
+  /** The bytes of the instruction that starts with `half`, where that alone tells. */
+  instructionSize?(half: number, instructionSet: InstructionSet | undefined): number;
   openDisassembler(target: Target, features: FeatureSet): Promise<Disassembler>;
 }

@@ -112,6 +112,7 @@ export const ARM_OBJECTS: ObjectArchitecture = {
   nop: (set) => (set === 't32' ? [0x00, 0xbf] : [0x00, 0xf0, 0x20, 0xe3]),
   defaultInstructionSet: defaultIsa,
   stub,
+  instructionSize: (half, set) => (set === 't32' && half < 0xe800 ? 2 : 4),
   openDisassembler: () =>
     openCapstone(
       // Capstone knows double-precision VFP only as part of ARMv8.

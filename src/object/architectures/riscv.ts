@@ -94,5 +94,6 @@ export const RISCV_OBJECTS: ObjectArchitecture = {
   codePadding: 0,
   nop: (_, features) => (features.has('c') ? [0x01, 0x00] : [0x13, 0x00, 0x00, 0x00]),
   stub,
+  instructionSize: (half) => ((half & 3) === 3 ? 4 : 2),
   openDisassembler: async (target, features) => disassembler(target, features),
 };

@@ -1,6 +1,7 @@
-import { openCapstone, type Reference } from '../disassembler.js';
+import { type Disassembler, openCapstone, type Reference } from '../disassembler.js';
 import { X86_64_RELOCATIONS } from '../relocations/x86_64.js';
 import type { ObjectArchitecture } from './architecture.js';
+import { decodeNewer } from './x86_64-newer.js';
 
 const EM_X86_64 = 62;
 const INT3 = 0xcc;
@@ -23,6 +24,17 @@ function findReference(text: string, offset: number, size: number): Reference | 
   return { spelling, offset: offset + size + Number(distance) * (sign === '-' ? -1 : 1) };
 }
 
+async function openDisassembler(): Promise<Disassembler> {
+  const decode = await openCapstone(
+    (names) => [names.CS_ARCH_X86, names.CS_MODE_64],
+    findReference,
+  );
+  return (bytes, offset, instructionSet) => {
+    const known = decode(bytes, offset, instructionSet);
+    return known.length > 0 ? known : decodeNewer(decode, bytes, offset);
+  };
+}
+
 export const X86_64_OBJECTS: ObjectArchitecture = {
   elfMachine: EM_X86_64,
   addendsInPlace: false,
@@ -32,6 +44,5 @@ export const X86_64_OBJECTS: ObjectArchitecture = {
   codePadding: INT3,
   nop: () => [0x90],
   stub,
-  openDisassembler: () =>
-    openCapstone((names) => [names.CS_ARCH_X86, names.CS_MODE_64], findReference),
+  openDisassembler,
 };
