@@ -155,7 +155,9 @@ class Comparison {
     const changed = [...before].flatMap(([name, symbol]) => {
       const [place, today] = [`${path}.${name}`, after.get(name)];
       if (!today) return [`${place} is gone`];
-      if (checker.isReadonlySymbol(today) && !checker.isReadonlySymbol(symbol)) {
+      const wasWritable =
+        symbol.flags & SymbolFlags.ClassMember && !checker.isReadonlySymbol(symbol);
+      if (wasWritable && checker.isReadonlySymbol(today)) {
         return [`${place} is now read-only`];
       }
       return this.types(...[symbol, today].map((it) => checker.getTypeOfSymbol(it)), flow, place);
