@@ -1,7 +1,6 @@
 /** `swage/abi`: C type layout, and where each argument goes. */
 
-export { layoutOf } from './layout.js';
-export { placeCall } from './place.js';
+export { layoutOf, placeCall } from './arguments.js';
 export type {
   AbiRegister,
   CArray,

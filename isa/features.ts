@@ -48,6 +48,7 @@ export function findFeature(table: FeatureTable, name: string): string | undefin
 const ABI_SWITCHES = ['soft-float', 'soft-float-abi', 'forced-atomics', 'atomics-32'];
 
 function knownFeature(table: FeatureTable, name: string): string {
+  if (typeof name !== 'string') throw new TargetError("a feature is a string, such as 'avx2'");
   const found = findFeature(table, name);
   if (found) return found;
   if (ABI_SWITCHES.includes(name)) {
@@ -99,6 +100,7 @@ export class FeatureSet {
   }
 
   hasAll(names: readonly string[]): boolean {
+    if (!Array.isArray(names)) throw new TargetError("features come in an array, such as ['avx2']");
     return names === this.names || names.every((name) => this.members.has(name));
   }
 

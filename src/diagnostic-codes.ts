@@ -103,6 +103,8 @@ export const DIAGNOSTIC_CODES = {
   },
   Running: {
     'unknown-function': 'The module defines no function of that name.',
+    'ignored-argument': 'Warning: an option, an argument or what a callback returns has no effect.',
+    'stale-variable': "Warning: the second return of a `returns_twice` call may read a variable's old value.",
     'bad-argument': 'A JavaScript argument or option has the wrong type or range.',
     'bad-library': 'A shared library cannot be loaded.',
     'bad-access': "JavaScript reads or writes outside the program's memory.",

@@ -1,3 +1,4 @@
+import { warnOnConsole } from '../isa/arguments.js';
 import type { DiagnosticCode } from './diagnostic-codes.js';
 
 export interface SourcePosition {
@@ -18,10 +19,17 @@ export interface Diagnostic {
 export type Reporter = (diagnostic: Diagnostic) => void;
 
 export function formatDiagnostic({ severity, code, message, position }: Diagnostic): string {
-  if (!position) return `${severity}[${code}]: ${message}`;
-  // A name in the message may hold a line feed, and editors read one diagnostic from each line.
-  const oneLine = message.replaceAll('\n', '\\0A');
-  return `${position.file}:${position.line}:${position.column}: ${severity}[${code}]: ${oneLine}`;
+  const place = position ? `${position.file}:${position.line}:${position.column}: ` : '';
+  const text = `${place}${severity}[${code}]: ${message}`;
+  if (code === 'internal' || code === 'compiler-failed') return text;
+  // A name may hold any character, and editors read one diagnostic from each line.
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (it) => encodeURI(it).replaceAll('%', '\\'));
+}
+
+/** Reports a warning that points at a mistake in the caller's code, so it is never dropped. */
+export function alert(warning: Diagnostic, onWarning?: Reporter): void {
+  if (onWarning) onWarning(warning);
+  else warnOnConsole(formatDiagnostic(warning));
 }
 
 /** A fault in the input. Any other exception from the compiler is a fault in the compiler. */

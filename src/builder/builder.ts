@@ -1,3 +1,4 @@
+import { hasSurplus } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
 import type { Loop } from '../ir/builder.js';
 import { counted } from '../ir/fault-list.js';
@@ -84,8 +85,11 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
   }
 
   if(condition: Operand<'bool'>, then: () => void, otherwise?: () => void): void {
+    const w = this.writer;
+    checkCallback(then);
     if (otherwise !== undefined) checkCallback(otherwise);
-    this.writer.if(this.writer.operand(condition, 'bool'), checkCallback(then), otherwise);
+    const otherArm = otherwise && (() => w.build('if', otherwise));
+    w.if(w.operand(condition, 'bool'), () => w.build('if', then), otherArm);
   }
 
   /** `step` runs after each trip, also one that ends with `continue`. */
@@ -93,7 +97,12 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
     const w = this.writer;
     checkCallback(condition);
     if (step !== undefined) checkCallback(step);
-    w.while(() => w.operand(condition(), 'bool'), checkCallback(body), step);
+    checkCallback(body);
+    w.while(
+      () => w.operand(condition(), 'bool'),
+      (loop) => w.build('while', body, loop),
+      step && (() => w.build('while', step)),
+    );
   }
 
   /** Counts from `start` up to, but not to, `end`, as signed. Two literals count an `isize`. */
@@ -117,11 +126,14 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
     }
     checkCallback(body);
     w.for(w.operand(start, type), w.operand(end, type), (index, loop) =>
-      body(w.wrap(index, type), loop),
+      w.build('for', body, w.wrap(index, type), loop),
     );
   }
 
-  /** Goes over arrays of `count` elements, a vector at a time, and touches nothing past them. */
+  /**
+   * Goes over arrays of `count` elements, a vector at a time, and touches nothing past them.
+   * `count` is unsigned.
+   */
   forLanes<T extends TypeName>(
     type: Among<T, Vector>,
     count: Operand<'isize'>,
@@ -140,7 +152,7 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
         load: (base) => w.wrap(w.loadMasked(resolved, at(base), on)),
         store: (value, base) => w.storeMasked(w.operand(value, type), at(base), on),
       };
-      body(lanes, loop);
+      w.build('forLanes', body, lanes, loop);
     });
   }
 
@@ -158,7 +170,9 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
     const w = this.writer;
     const { results, isListed } = writtenOf(w.item.signature);
     const values = given.filter((result) => result !== undefined);
-    const list = isListed ? checkList(given[0] as unknown[], 'results') : values;
+    const list = isListed
+      ? [...checkList(given[0] as unknown[], 'results'), ...values.slice(1)]
+      : values;
     if (list.length !== results.length) {
       const cause = `@${w.item.name} has ${counted(results.length, 'result')}, not ${list.length}`;
       fail('wrong-count', `${cause}; return what its signature's result says`);
@@ -222,4 +236,22 @@ export class Builder<R extends ResultType = ResultType> extends CallBuilder {
     const { label, weight } = way as Exclude<Way, Label>;
     return { block: this.writer.label(label), weight: checkIndex(weight, 2 ** 53, 'weight') };
   }
+}
+
+// No method drops an operand. A parameter with a default would not count, so none may have one.
+for (let at = Builder.prototype; at !== Object.prototype; at = Object.getPrototypeOf(at)) {
+  for (const [name, { value }] of Object.entries(Object.getOwnPropertyDescriptors(at))) {
+    if (name === 'constructor' || !value?.length) continue;
+    Object.defineProperty(Builder.prototype, name, {
+      value: withAtMost(value.length, name, value),
+    });
+  }
+}
+
+function withAtMost(count: number, name: string, method: (...args: unknown[]) => unknown): unknown {
+  return function (this: Builder, ...args: unknown[]): unknown {
+    if (!hasSurplus(args, count)) return method.apply(this, args);
+    const cause = `${name} takes ${counted(count, 'argument')}, not ${args.length}`;
+    return fail('wrong-count', `${cause}; remove the rest`);
+  };
 }

@@ -1,13 +1,15 @@
 import { fail } from '../diagnostics.js';
+import { CALL_OPTIONS } from '../ir/arguments.js';
 import type { Value as ValueId } from '../ir/body.js';
 import { counted } from '../ir/fault-list.js';
 import type { CallOptions } from '../ir/instruction-builder.js';
 import type { FunctionItem, Parameter, Signature } from '../ir/items.js';
 import type { Aggregate } from '../ir/types.js';
 import { checkStruct, resolveDataType, type Struct } from './data-types.js';
-import { checkChoice, checkList, checkRecord, checkString } from './describe.js';
+import { checkList, checkString } from './describe.js';
 import { MemoryBuilder } from './memory.js';
 import {
+  FUNCTION_OPTIONS,
   type Func,
   type FunctionType,
   type ParameterType,
@@ -45,12 +47,6 @@ type Returned<R> = [R] extends [ParameterType]
       ? Value
       : undefined;
 
-function checkOptions(options: CallOptions = {}): CallOptions {
-  const { inline, unchecked } = checkRecord(options, 'an object of options');
-  if (inline !== undefined) checkChoice(inline, ['always', 'never']);
-  return { inline, unchecked };
-}
-
 /** The builder's calls. A struct argument or result is its address. */
 export class CallBuilder extends MemoryBuilder {
   call<P extends ParameterTypes, R extends ResultType, V extends boolean>(
@@ -59,7 +55,7 @@ export class CallBuilder extends MemoryBuilder {
     options?: CallOptions,
   ): Returned<R> {
     const { signature } = this.callee(callee);
-    const results = this.writer.call(callee, ...this.pass(signature, args), checkOptions(options));
+    const results = this.writer.call(callee, ...this.pass(signature, args), this.options(options));
     return this.receive(signature, results);
   }
 
@@ -74,13 +70,14 @@ export class CallBuilder extends MemoryBuilder {
     options?: CallOptions,
   ): Returned<R> {
     const w = this.writer;
+    w.check('a call through a pointer', type, FUNCTION_OPTIONS);
     const signature = resolveSignature(w.module, type);
     const passed = this.pass(signature, args);
     const results = w.callIndirect(
       signature,
       this.address(pointer),
       ...passed,
-      checkOptions(options),
+      this.options(options),
     );
     return this.receive(signature, results);
   }
@@ -92,7 +89,7 @@ export class CallBuilder extends MemoryBuilder {
     options?: CallOptions,
   ): void {
     const { signature } = this.callee(callee);
-    this.writer.tailCall(callee, ...this.pass(signature, args), checkOptions(options));
+    this.writer.tailCall(callee, ...this.pass(signature, args), this.options(options));
   }
 
   tailCallIndirect<const P extends ParameterTypes = [], V extends boolean = false>(
@@ -102,9 +99,10 @@ export class CallBuilder extends MemoryBuilder {
     options?: CallOptions,
   ): void {
     const w = this.writer;
+    w.check('a call through a pointer', type, FUNCTION_OPTIONS);
     const signature = resolveSignature(w.module, type);
     const passed = this.pass(signature, args);
-    w.tailCallIndirect(signature, this.address(pointer), ...passed, checkOptions(options));
+    w.tailCallIndirect(signature, this.address(pointer), ...passed, this.options(options));
   }
 
   /** Tests the running CPU. The entries are those of `features`: `'avx2+fma'`, `'aarch64:sve'`. */
@@ -135,6 +133,11 @@ export class CallBuilder extends MemoryBuilder {
   private callee(item: FunctionItem): FunctionItem {
     if (this.ownItem(item).kind === 'function') return item;
     return fail('bad-operand', `@${item.name} is data; call a function, or use callIndirect`);
+  }
+
+  private options(options: CallOptions | undefined): CallOptions | undefined {
+    this.writer.check('a call', options, CALL_OPTIONS);
+    return options;
   }
 
   private pass(signature: Signature, given: unknown): [args: ValueId[], extra: Parameter[]] {

@@ -1,11 +1,13 @@
 import { type Diagnostic, fail, type SourcePosition, SwageError } from '../diagnostics.js';
+import { FUNCTION_ATTRIBUTES } from '../ir/arguments.js';
 import { NO_BLOCK } from '../ir/body.js';
 import type { FunctionAttributes, FunctionItem } from '../ir/items.js';
 import { Module } from '../ir/module.js';
 import { Builder, type Returning } from './builder.js';
 import type { Values } from './calls.js';
-import { checkCallback, checkRecord, checkString, refuse } from './describe.js';
+import { checkCallback, checkString, refuse } from './describe.js';
 import {
+  FUNCTION_OPTIONS,
   type Func,
   type FunctionType,
   type ParameterTypes,
@@ -73,14 +75,13 @@ export function declare<
   const R extends ResultType = undefined,
   V extends boolean = false,
 >(module: Module, name: string, options: FunctionOptions<P, R, V>): Func<P, R, V> {
-  const { params, result, variadic, features, convention, position, ...attributes } = checkRecord(
-    options,
-    'an object with params and result',
-  );
-  checkString(name);
+  checkModule(module).check(`@${checkString(name)}`, 'options', options, FUNCTION_OPTIONS);
+  const { position } = options;
+  // What is unknown has had its warning.
+  const attributes = Object.entries(options).filter(([key]) => key in FUNCTION_ATTRIBUTES);
   try {
-    const type = { params, result, variadic, features, convention };
-    const item = module.addFunction(name, resolveSignature(checkModule(module), type), attributes);
+    const signature = resolveSignature(module, options);
+    const item = module.addFunction(name, signature, Object.fromEntries(attributes));
     if (position) item.place = module.sources.add(position.file, position.line, position.column);
     return item;
   } catch (error) {
@@ -108,6 +109,10 @@ export function define<P extends ParameterTypes, R extends ResultType, V extends
 export function define(module: Module, which: string | Func, ...rest: unknown[]): Func {
   checkModule(module);
   const body = checkCallback(rest.at(-1)) as BodyOf<ParameterTypes, ResultType>;
+  if (rest.length > (typeof which === 'string' ? 2 : 1)) {
+    const forms = '(module, name, options, body) or (module, declared, body)';
+    module.warn('ignored-argument', `define ignores what is not in ${forms}; remove it`);
+  }
   const item =
     typeof which === 'string' ? declare(module, which, rest[0] as FunctionOptions) : which;
   if (item?.kind !== 'function') refuse(item, 'a name, or a function from declare');

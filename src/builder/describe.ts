@@ -1,16 +1,7 @@
+import { describe, isRecord } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
 
-/** Plain JavaScript can pass anything. These say what it passed, without running any of its code. */
-
-export function describe(given: unknown): string {
-  if (typeof given === 'string') return `'${given}'`;
-  if (typeof given === 'bigint') return `${given}n`;
-  if (typeof given === 'function') return 'a function';
-  if (typeof given !== 'object' || given === null) return String(given);
-  if (Array.isArray(given)) return `an array of ${given.length}`;
-  if (given instanceof Promise) return 'a promise';
-  return ArrayBuffer.isView(given) ? 'a typed array' : 'an object';
-}
+export { describe };
 
 /** `wanted` is a noun with its article. */
 export function refuse(given: unknown, wanted: string): never {
@@ -27,8 +18,7 @@ export function checkCallback<T>(given: T): T {
 }
 
 export function checkRecord<T>(given: T, wanted: string): T {
-  const isRecord = typeof given === 'object' && given !== null && !Array.isArray(given);
-  return isRecord ? given : refuse(given, wanted);
+  return isRecord(given) ? given : refuse(given, wanted);
 }
 
 export function checkString(given: string): string {

@@ -1,5 +1,7 @@
+import type { Rule } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
 import { ORDERINGS, type Ordering, UPDATES, type Update } from '../ir/access.js';
+import { ACCESS_OPTIONS, CALL_OPTIONS, COPY_OPTIONS } from '../ir/arguments.js';
 import type { Value as ValueId } from '../ir/body.js';
 import type { AccessOptions, CallOptions, CopyOptions } from '../ir/instruction-builder.js';
 import type { DataItem, Item } from '../ir/items.js';
@@ -8,7 +10,7 @@ import { Op } from '../ir/op.js';
 import { asInteger, maskFor } from '../ir/types.js';
 import { checkAlignment } from '../ir/verifier/signatures.js';
 import { checkField, type DataType, layoutOf, type Struct } from './data-types.js';
-import { checkChoice, checkRecord, checkString, describe } from './describe.js';
+import { checkChoice, checkString, describe } from './describe.js';
 import {
   type Among,
   type Atomic,
@@ -38,15 +40,11 @@ function checkAlign(align: number): number {
   return align;
 }
 
-function checkAccess(options: CopyOptions = {}): CopyOptions {
-  const { align, volatile, inline } = checkRecord(options, 'an object of options');
-  return { align: align === undefined ? undefined : checkAlign(align), volatile, inline };
-}
-
 /** The builder's addresses and accesses. As in the text form, a stored value comes first. */
 export class MemoryBuilder extends VectorBuilder {
   /** The address of a function or data item. */
   addr(item: Item, options?: Pick<CallOptions, 'unchecked'>): Value<'ptr'> {
+    this.writer.check('addr', options, CALL_OPTIONS);
     return this.writer.wrap(this.writer.addr(this.ownItem(item), options));
   }
 
@@ -115,11 +113,11 @@ export class MemoryBuilder extends VectorBuilder {
     options?: AccessOptions,
   ): Value<T> {
     const w = this.writer;
-    return w.wrap(w.load(w.type(type), this.address(address), checkAccess(options)), type);
+    return w.wrap(w.load(w.type(type), this.address(address), this.access(options)), type);
   }
 
   store(value: Value<Storable>, address: Address, options?: AccessOptions): void {
-    this.writer.store(this.writer.id(value), this.address(address), checkAccess(options));
+    this.writer.store(this.writer.id(value), this.address(address), this.access(options));
   }
 
   /** Lanes that are off read as 0, and touch no memory. */
@@ -157,17 +155,19 @@ export class MemoryBuilder extends VectorBuilder {
   }
 
   memcpy(to: Address, from: Address, size: Size, options?: CopyOptions): void {
-    this.writer.memcpy(this.address(to), this.address(from), this.size(size), checkAccess(options));
+    const access = this.access(options, COPY_OPTIONS);
+    this.writer.memcpy(this.address(to), this.address(from), this.size(size), access);
   }
 
   memmove(to: Address, from: Address, size: Size, options?: AccessOptions): void {
-    const access = checkAccess(options);
+    const access = this.access(options);
     this.writer.memmove(this.address(to), this.address(from), this.size(size), access);
   }
 
   memset(to: Address, byte: Operand<'i8'>, size: Size, options?: CopyOptions): void {
     const w = this.writer;
-    w.memset(this.address(to), w.operand(byte, 'i8'), this.size(size), checkAccess(options));
+    const access = this.access(options, COPY_OPTIONS);
+    w.memset(this.address(to), w.operand(byte, 'i8'), this.size(size), access);
   }
 
   atomicLoad<T extends TypeName>(
@@ -235,8 +235,8 @@ export class MemoryBuilder extends VectorBuilder {
     return w.wrap(w.stackSlot(layout.size, Math.max(layout.align, checkAlign(align ?? 1))));
   }
 
-  stackAlloc(size: Size, align = 16): Value<'ptr'> {
-    return this.writer.wrap(this.writer.stackAlloc(this.size(size), checkAlign(align)));
+  stackAlloc(size: Size, align?: number): Value<'ptr'> {
+    return this.writer.wrap(this.writer.stackAlloc(this.size(size), checkAlign(align ?? 16)));
   }
 
   stackSave(): Value<'ptr'> {
@@ -258,6 +258,12 @@ export class MemoryBuilder extends VectorBuilder {
     if (typeof index === 'number' && this.writer.module.items[index] === item) return item;
     const what = typeof index === 'number' ? `@${item.name}` : describe(item);
     return fail('bad-handle', `${what} is not an item of this module; declare it here`);
+  }
+
+  private access(options?: CopyOptions, rule?: Rule): CopyOptions | undefined {
+    this.writer.check('an access', options, rule ?? ACCESS_OPTIONS);
+    if (options?.align !== undefined) checkAlign(options.align);
+    return options;
   }
 
   private size(size: Size): ValueId {

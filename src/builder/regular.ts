@@ -150,6 +150,7 @@ for (const [name, operation] of Object.entries(OPERATIONS)) {
   const count = OPERAND_COUNTS[operation.form];
   if (!count && operation.form !== 'convert') continue;
   const value = count ? sameTypeMethod(operation, count) : convertMethod(operation);
+  Object.defineProperty(value, 'length', { value: count ?? 2 });
   Object.defineProperty(WithMethods.prototype, methodName(name), { value });
 }
 

@@ -1,15 +1,17 @@
 import type { Extension } from '../../abi/types.js';
+import { ANYTHING, FLAG, NUMBER, options, STRING, shape } from '../../isa/arguments.js';
 import type { AbiName } from '../../isa/triples.js';
+import { FUNCTION_ATTRIBUTES } from '../ir/arguments.js';
 import type { FunctionItem, Parameter, Signature } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import type { Aggregate } from '../ir/types.js';
 import { checkSignature } from '../ir/verifier/signatures.js';
 import { checkStruct, dataTypeOf, resolveDataType, type Struct } from './data-types.js';
 import { checkList, checkRecord, checkString } from './describe.js';
-import { nameOf, resolveType, type TypeName } from './type-names.js';
+import { type Integer, nameOf, resolveType, type TypeName } from './type-names.js';
 
 /** A parameter or result. C needs to know the sign of an `i8` or `i16`: `'i8 zext'`. */
-export type ParameterType = TypeName | `${'bool' | 'i8' | 'i16' | 'i32'} ${Extension}` | Struct;
+export type ParameterType = TypeName | `${'bool' | Integer} ${Extension}` | Struct;
 export type ParameterTypes = readonly ParameterType[];
 /** A list stands for several results. */
 export type ResultType = ParameterType | ParameterTypes | undefined;
@@ -27,6 +29,17 @@ export interface FunctionType<
   readonly features?: readonly string[];
   readonly convention?: AbiName;
 }
+
+/** `resolveSignature` checks the types. */
+export const FUNCTION_OPTIONS = options({
+  ...FUNCTION_ATTRIBUTES,
+  params: ANYTHING,
+  result: ANYTHING,
+  variadic: FLAG,
+  features: ANYTHING,
+  convention: ANYTHING,
+  position: shape({ file: STRING, line: NUMBER, column: NUMBER }),
+});
 
 declare const TYPES: unique symbol;
 

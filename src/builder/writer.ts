@@ -1,12 +1,18 @@
+import type { Rule } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
+import { isVolatile } from '../ir/access.js';
 import type { Block, Value as ValueId } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
+import { Op } from '../ir/op.js';
+import { hasTrait, Trait } from '../ir/operations.js';
 import { isFloat, isMask, laneBits, Type } from '../ir/types.js';
 import { checkInstruction } from '../ir/verifier/instructions.js';
 import { twoTo } from '../support/bits.js';
 import { describe } from './describe.js';
 import { nameOf, resolveType, type TypeName } from './type-names.js';
 import { type Label, LabelHandle, type Value, ValueHandle, VariableHandle } from './values.js';
+
+const LITERALS = ['number', 'bigint', 'boolean'];
 
 /** Fits where any value is wanted, so that an operation's own signature says what it gives. */
 export type AnyValue = Value<never>;
@@ -33,7 +39,7 @@ export class Writer extends FunctionBuilder {
     if (given instanceof VariableHandle) {
       fail('bad-operand', 'a variable is not a value; read it with its get()');
     }
-    const isLiteral = ['number', 'bigint', 'boolean'].includes(typeof given);
+    const isLiteral = LITERALS.includes(typeof given);
     const [cause, fix] = isLiteral
       ? ['has no type here', "give it one, as in literal('i32', 1)"]
       : ['is not a value', 'pass what the builder returned'];
@@ -90,12 +96,47 @@ export class Writer extends FunctionBuilder {
     fail('finished', `${cause}; use its builder only within define, and not after an await`);
   }
 
+  check(callee: string, options: unknown, rule: Rule): void {
+    if (options !== undefined) this.module.check(callee, 'options', options, rule);
+  }
+
+  /** Runs a callback of `method`, and warns if it seems to expect that its result goes somewhere. */
+  build<Args extends unknown[]>(
+    method: string,
+    callback: (...args: Args) => unknown,
+    ...args: Args
+  ): void {
+    const before = this.body.valueCount;
+    const returned = callback(...args);
+    // As in `() => hasElse && buildElse()`.
+    if (returned === undefined || returned === false) return;
+    // A number after other steps is likely to be that of something like `push`.
+    const isLone = LITERALS.includes(typeof returned) && this.body.valueCount === before;
+    const problem =
+      returned instanceof Promise
+        ? 'is async, so what follows its await is lost; build it at once'
+        : (isLone || [returned].flat().some((it) => this.isIdle(it))) &&
+          'returns a value, which is lost; set a variable, or use ret or select';
+    if (!problem) return;
+    const message = `in @${this.item.name}: the callback of ${method} ${problem}`;
+    this.module.warn('ignored-argument', message, this.place);
+  }
+
   protected override insert(node: ValueId): ValueId {
     this.checkOpen();
     checkInstruction(this.body, node);
     // As in any language, code may follow a return. Nothing reaches it.
     if (this.isTerminated) this.enter(this.addBlock());
     return super.insert(node);
+  }
+
+  /** Whether it is a value that was made for its own sake, unlike that of a call. */
+  private isIdle(given: unknown): boolean {
+    if (!(given instanceof ValueHandle) || given.owner !== this) return false;
+    const node = given.id as ValueId;
+    const op = this.body.op(node);
+    if (op === Op.Load) return !isVolatile(this.body.aux(node));
+    return op !== Op.Result && !hasTrait(op, Trait.Effect);
   }
 
   private own<T extends ValueHandle | LabelHandle>(handle: T, noun: string): T {

@@ -12,6 +12,7 @@ import { type FunctionItem, valueTypeOf } from './items.js';
 import type { Module } from './module.js';
 import { Op } from './op.js';
 import { hasTrait, Trait } from './operations.js';
+import { warnOfStaleVariables } from './stale-variables.js';
 import { type Aggregate, Type, typeName } from './types.js';
 import { BodyChecker } from './verifier/body-checker.js';
 
@@ -188,7 +189,10 @@ export class FunctionBuilder extends InstructionBuilder {
       for (let block = ENTRY; block < body.blockCount; block++) {
         while (!flow.isReachable(block) && body.first(block)) body.remove(body.first(block));
       }
-      if (this.variableTypes.length > 0) resolveVariables(flow, this.variableTypes);
+      if (this.variableTypes.length > 0) {
+        warnOfStaleVariables(body);
+        resolveVariables(flow, this.variableTypes);
+      }
     }
     // Replacing the method spares each instruction a test.
     this.insert = () =>

@@ -1,7 +1,11 @@
+import { BYTES, instanceOf, NUMBER, optional, type Rule, STRING } from '../../isa/arguments.js';
 import type { FeatureSet } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
+import { TARGET } from '../../isa/target-arguments.js';
 import { FEATURE_TABLES } from '../../isa/triples.js';
-import { fail } from '../diagnostics.js';
+import type { DiagnosticCode } from '../diagnostic-codes.js';
+import { type Diagnostic, fail } from '../diagnostics.js';
+import { ATTRIBUTES_OF, BUILDING, DATA_FIELDS, ITEM, SIGNATURE, TYPE } from './arguments.js';
 import {
   type DataAttributes,
   type DataField,
@@ -18,6 +22,9 @@ import {
 import { NOWHERE, SourceMap } from './source-map.js';
 import { type Aggregate, bitWidth, Type } from './types.js';
 
+const SOURCES = instanceOf(SourceMap, "another module's sources, or nothing");
+const FIELDS = optional(DATA_FIELDS);
+
 /** Functions and data for one target. It becomes one object file. */
 export class Module {
   readonly items: Item[] = [];
@@ -29,6 +36,8 @@ export class Module {
   readonly takenAggregates: Aggregate[] = [];
   /** @internal Whether another compiler's inliner and optimiser have been over the code. */
   isOptimised = false;
+  /** @internal What building it has given rise to, each once. `verify` reports them. */
+  readonly warnings = new Map<string, Diagnostic>();
   private readonly byName = new Map<string, Item>();
   /** The items that have a `symbol` attribute. */
   private readonly bySymbol = new Map<string, Item>();
@@ -38,11 +47,16 @@ export class Module {
     readonly target: Target,
     readonly sources = new SourceMap(),
   ) {
+    this.check('new Module', 'target', target, TARGET);
+    this.check('new Module', 'sources', sources, SOURCES);
     this.isize = target.pointerBytes === 8 ? Type.I64 : Type.I32;
   }
 
   /** Declares a function. A `FunctionBuilder` on it makes it a definition. */
   addFunction(name: string, signature: Signature, stated: FunctionAttributes = {}): FunctionItem {
+    this.check('addFunction', 'name', name, STRING);
+    this.check('addFunction', 'signature', signature, SIGNATURE);
+    this.check('addFunction', 'attributes', stated, ATTRIBUTES_OF.function);
     const attributes = this.withDefaults(stated);
     const index = this.items.length;
     return this.add({
@@ -66,6 +80,7 @@ export class Module {
     bytes: Uint8Array,
     attributes: FunctionAttributes = {},
   ): FunctionItem {
+    this.check('addNakedFunction', 'bytes', bytes, BYTES);
     const item = this.addFunction(name, signature, { ...attributes, naked: true });
     item.bytes = bytes;
     return item;
@@ -73,6 +88,8 @@ export class Module {
 
   /** Gives a second name, with attributes of its own, to `offset` bytes into a definition. */
   addAlias(name: string, target: Item, attributes: SymbolAttributes = {}, offset = 0): Item {
+    this.check('addAlias', 'target', target, ITEM);
+    this.check('addAlias', 'offset', offset, NUMBER);
     const threadLocal = target.kind === 'data' && target.attributes.threadLocal;
     const item =
       target.kind === 'function'
@@ -84,6 +101,9 @@ export class Module {
 
   /** Defines data, or declares it if there are no `fields`. */
   addData(name: string, fields?: readonly DataField[], stated: DataAttributes = {}): DataItem {
+    this.check('addData', 'name', name, STRING);
+    this.check('addData', 'fields', fields, FIELDS);
+    this.check('addData', 'attributes', stated, ATTRIBUTES_OF.data);
     const attributes = this.withDefaults(stated);
     const index = this.items.length;
     return this.add({
@@ -95,6 +115,18 @@ export class Module {
       attributes,
       fields,
     });
+  }
+
+  /** @internal Checks one argument of a call that builds this module. */
+  check(callee: string, name: string, given: unknown, rule: Rule): void {
+    if (rule(given)) BUILDING.check(callee, name, given, rule, [{ module: this }]);
+  }
+
+  /** @internal */
+  warn(code: DiagnosticCode, message: string, place = NOWHERE): void {
+    const position = this.sources.position(place);
+    const key = JSON.stringify([message, position]);
+    this.warnings.set(key, { severity: 'warning', code, message, position });
   }
 
   /** @internal A module that shares this one's items, and can take more without changing it. */
@@ -122,6 +154,7 @@ export class Module {
   }
 
   item(name: string): Item | undefined {
+    if (typeof name !== 'string') this.check('item', 'name', name, STRING);
     return this.byName.get(name);
   }
 
@@ -133,6 +166,7 @@ export class Module {
 
   /** The target's features, with those that the signature adds on this architecture. */
   featuresOf(signature: Signature): FeatureSet {
+    if (!signature?.params) this.check('featuresOf', 'signature', signature, SIGNATURE);
     const { features } = this.target;
     if (!signature.features) return features;
     const known = this.featureSets.get(signature.features);
@@ -154,6 +188,7 @@ export class Module {
 
   /** `isize` for `ptr`, and any other type as it is. */
   integerFor(type: Type): Type {
+    if (typeof type !== 'number') this.check('a Module', 'the type', type, TYPE);
     return type === Type.Ptr ? this.isize : type;
   }
 
@@ -163,7 +198,7 @@ export class Module {
   }
 
   sizeOfField(field: DataField): number {
-    switch (field.kind) {
+    switch (field?.kind) {
       case 'value':
         return this.sizeOf(field.type);
       case 'bytes':
@@ -174,6 +209,11 @@ export class Module {
         return this.target.pointerBytes;
       case 'relative':
         return 4;
+      default:
+        return fail(
+          'bad-argument',
+          "this is no data field; give one such as { kind: 'zero', size: 8 }",
+        );
     }
   }
 
@@ -194,3 +234,5 @@ export class Module {
     return item;
   }
 }
+
+export const MODULE = instanceOf(Module, 'a Module, as parse, readLlvm or new Module gives it');

@@ -1,4 +1,4 @@
-import { inStage, type Reporter, SwageError } from '../diagnostics.js';
+import { alert, inStage, type Reporter, SwageError } from '../diagnostics.js';
 import type { Body } from './body.js';
 import { FaultList } from './fault-list.js';
 import { type FunctionItem, type Item, isEntryPoint } from './items.js';
@@ -26,6 +26,7 @@ function reasonForC(item: FunctionItem, addressTaken: Uint8Array): string | unde
 
 /** Throws a `SwageError` with the faults of a module that cannot be compiled. */
 export function verify(module: Module, onWarning?: Reporter): void {
+  for (const warning of module.warnings.values()) alert(warning, onWarning);
   const faults = new FaultList();
   const addressTaken = new Uint8Array(module.items.length);
   const symbols = new UniqueSymbols(module);

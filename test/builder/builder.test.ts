@@ -241,8 +241,9 @@ test('every operation of the IR can be built, and the text says the same', () =>
     for (const [name, { form }] of Object.entries(OPERATIONS)) {
       if (!['unary', 'binary', 'ternary', 'convert'].includes(form)) continue;
       const method = name.replace(/_(.)/g, (_, letter) => letter.toUpperCase());
+      const count = ['unary', 'binary', 'ternary'].indexOf(form) + 1;
       const attempts = [...values, mask].flatMap((value) =>
-        form === 'convert' ? values.map((to) => [value, to.type]) : [[value, value, value]],
+        form === 'convert' ? values.map((to) => [value, to.type]) : [Array(count).fill(value)],
       );
       attempts.some((operands) => {
         try {

@@ -60,6 +60,10 @@ const MISUSES = [
   ['bad-type', /did you mean 'f32x4'/, (b, _n, _v, p) => b.load('f3x4', p)],
   ['bad-alignment', /3 is not an alignment/, (b, _n, _v, p) => b.load('i32', p, { align: 3 })],
   ['unknown-field', /Pair has no 'frist'; did you mean 'first'/, (b, _n, _v, p) => b.field(Pair, p, 'frist')],
+  ['wrong-count', /add takes 2 arguments, not 3/, (b, n) => b.add(n, 1, 100)],
+  ['wrong-count', /neg takes 1 argument, not 2/, (b, n) => b.neg(n, n)],
+  ['wrong-count', /ptradd takes 2 arguments, not 3/, (b, n, _v, p) => b.ptradd(p, 4, n)],
+  ['bad-argument', /options.volatile is 'no'/, (b, _n, _v, p) => b.load('i32', p, { volatile: 'no' })],
   ['bad-argument', /async/, async () => 1],
 ];
 
@@ -114,7 +118,7 @@ function methodsOf(builder) {
 // biome-ignore format: what the package's types leave out
 const HIDDEN = [
   'constructor', 'module', 'typeFor', 'pair', 'address', 'ownItem', 'size', 'maskOperand',
-  'fieldAccess', 'callee', 'pass', 'receive', 'destination',
+  'fieldAccess', 'access', 'options', 'callee', 'pass', 'receive', 'destination',
 ];
 
 // biome-ignore format: lists
@@ -196,7 +200,7 @@ test('random calls give diagnostics, or code that passes every check', () => {
       where,
     );
     succeeds(() => define(module, 'f', OPTIONS, body), where);
-    if (succeeds(() => compile(module, { check: true }), where)) tally.compiled++;
+    if (succeeds(() => compile(module, { check: true, onWarning() {} }), where)) tally.compiled++;
   }
   expect(tally.accepted.size).toBeGreaterThan(80);
   expect(tally.refused).toBeGreaterThan(100 * rounds);

@@ -37,6 +37,9 @@ export function checkFieldType(root: FieldType): void {
       if (isMask(type)) fail('bad-type', 'a mask has no form in memory; use an integer vector');
       return bitWidth(type) >> 3 || 1;
     }
+    if (type?.kind !== 'array' && !Array.isArray(type?.fields)) {
+      fail('bad-type', 'a field has no type; give a member of Type, an aggregate or an array');
+    }
     if (type.kind === 'array') {
       checkSize(type.length);
       return type.length * visit(type.element, depth + 1);
