@@ -1,5 +1,9 @@
 /** Tries each part of the JIT that depends on the host. `scripts/test-hosts` runs it on others. */
+
 import { deepStrictEqual, throws } from 'node:assert';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { array, declare, define, Module, struct } from 'swage';
 import { hostFeatures, hostTarget, hostTriple, jit } from 'swage/run';
 
@@ -53,4 +57,40 @@ for (let round = 1; round <= 3; round++) {
   program.dispose();
   throws(() => mixed({ x: 2, n: 1, data }), /disposed/);
 }
+
+// One C library serves all of these.
+const files = new Module(hostTarget());
+const inC = <R extends 'i32' | 'ptr'>(name: string, count: number, result: R, variadic = false) =>
+  declare(files, name, { params: Array<'ptr'>(count).fill('ptr'), result, variadic });
+const [fopen, fclose] = [inC('fopen', 2, 'ptr'), inC('fclose', 1, 'i32')];
+const [fprintf, fscanf] = [inC('fprintf', 2, 'i32', true), inC('fscanf', 2, 'i32', true)];
+const [printf, fflush] = [inC('printf', 1, 'i32', true), inC('fflush', 1, 'i32')];
+const sprintf = inC('sprintf', 2, 'i32', true);
+const drop = declare(files, 'drop', {});
+const copy = define(files, 'copy', { params: ['ptr', 'ptr'], export: true }, (b, path, to) => {
+  const [written, number] = [b.call(fopen, [path, b.string('w')]), b.stackSlot('i32')];
+  b.call(fprintf, [written, b.string('%d %.1f %s'), ['i32', 42], ['f64', 1.5], b.string('end')]);
+  b.call(fclose, [written]);
+  const read = b.call(fopen, [path, b.string('r')]);
+  b.call(fscanf, [read, b.string('%d'), number]);
+  b.call(fclose, [read]);
+  b.call(sprintf, [to, b.string('%d'), b.load('i32', number)]);
+  b.call(printf, [b.string('printf gives %s\n'), to]);
+  b.call(fflush, [0]);
+});
+const late = define(files, 'late', { params: ['ptr'], export: true }, (b) => {
+  b.call(drop, []);
+  b.trap();
+});
+const lent = new Uint8Array(3);
+const transfer = (): unknown => structuredClone(lent, { transfer: [lent.buffer] });
+const program = jit(files, { imports: { drop: transfer } });
+const folder = mkdtempSync(join(tmpdir(), 'swage-'));
+program.get(copy)(Buffer.from(`${join(folder, 'text')}\0`), lent);
+deepStrictEqual(readFileSync(join(folder, 'text'), 'utf8'), '42 1.5 end');
+deepStrictEqual(Buffer.from(lent).toString(), '42\0');
+rmSync(folder, { recursive: true });
+// The code does not run on once its array has gone.
+throws(() => program.get(late)(lent), /detached/);
+
 console.log(`${hostTriple()} passes, with ${hostFeatures().join(' ')}`);

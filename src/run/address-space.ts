@@ -62,11 +62,10 @@ export class AddressSpace {
   private checkAccess(verb: 'read' | 'write', address: bigint, size: number): void {
     const holds = ({ start, size: length, writable }: Region): boolean =>
       (writable || verb === 'read') && address >= start && Number(address - start) + size <= length;
-    const wellFormed = typeof address === 'bigint' && Number.isSafeInteger(size) && size >= 0;
-    if (wellFormed && this.regions.some(holds)) return;
+    if (this.regions.some(holds)) return;
     fail(
       'bad-access',
-      `cannot ${verb} ${size} bytes at 0x${address.toString(16)}; give a bigint address within ` +
+      `cannot ${verb} ${size} bytes at 0x${address.toString(16)}; give an address within ` +
         `allocated memory or the module's ${verb === 'write' ? 'mutable ' : ''}data`,
     );
   }

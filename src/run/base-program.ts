@@ -1,5 +1,5 @@
 import { closestName } from '../../isa/suggest.js';
-import { refuse } from '../builder/describe.js';
+import { checkString, refuse } from '../builder/describe.js';
 import type { Func, ParameterTypes, ResultType } from '../builder/signatures.js';
 import { fail } from '../diagnostics.js';
 import { type FunctionItem, type Item, isDefined } from '../ir/items.js';
@@ -74,10 +74,10 @@ export abstract class BaseProgram implements Program {
   }
 
   protected exported(name: string): readonly [Module, Item] {
-    const found = this.exports.get(name);
+    const found = this.exports.get(checkString(name));
     if (found) return found;
     const isKnown = this.modules.some((module) => module.item(name));
-    const closest = !isKnown && closestName(String(name), this.exports.keys());
+    const closest = !isKnown && closestName(name, this.exports.keys());
     const fix = closest ? `did you mean @${closest}?` : 'define it with `export`';
     return fail('unknown-name', `the module does not export @${name}; ${fix}`);
   }

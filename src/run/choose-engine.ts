@@ -72,6 +72,18 @@ function candidates({ engine }: LoadOptions, engines: readonly Engine[]): readon
   return fail('unknown-engine', `there is no engine '${engine}'; use ${names} or interpreter`);
 }
 
+/** The interpreter runs any target, but it does none of what only Unicorn can. */
+function lastResort(modules: readonly Module[], options: Needs): string {
+  const unmet = [
+    options.countInstructions && 'countInstructions',
+    options.trace && 'trace',
+    options.needsGate && 'callbacks',
+    modules.length > 1 && 'linking',
+  ].filter(Boolean);
+  if (unmet.length === 0) return 'use the interpreter';
+  return `build for fewer features, or do without ${unmet.join(' and ')}`;
+}
+
 /** The engine that `options` names, or else the first that is correct for the modules. */
 export function chooseEngine(
   modules: readonly Module[],
@@ -87,7 +99,7 @@ export function chooseEngine(
     reasons.push(`the ${engine.name} engine ${reason ?? 'is not installed'}`);
     if (missing) packages.push(missing);
   }
-  const others = options.engine ? 'let Swage choose the engine' : 'use the interpreter';
+  const others = options.engine ? 'let Swage choose the engine' : lastResort(modules, options);
   const fix = packages.length > 0 ? `install the package ${packages.join(' or ')}` : others;
   return fail('no-engine', `${reasons.join(', and ')}; ${fix}`);
 }

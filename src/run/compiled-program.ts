@@ -9,6 +9,8 @@ import { BaseProgram, isExported } from './base-program.js';
 import { aftermath, type Imports } from './callbacks.js';
 import { checkCallable, codecFor } from './datum.js';
 import { Fault, type Machine } from './engine.js';
+import { checkAddress, checkSize } from './heap.js';
+import { checkView } from './loan.js';
 import type { Datum, EngineName, Step } from './program.js';
 import { withSupport } from './support/index.js';
 import { THUNK_SECTION, type Thunk } from './thunks.js';
@@ -101,12 +103,13 @@ export class CompiledProgram extends BaseProgram {
 
   read(address: bigint, size: number): Uint8Array {
     this.checkLive();
-    return this.space.read(address, size);
+    return this.space.read(checkAddress(address), checkSize(size));
   }
 
-  write(address: bigint, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  write(address: bigint, data: ArrayBufferView): void {
+    const { buffer, byteOffset, byteLength } = checkView(data);
     this.checkLive();
-    this.space.write(address, new Uint8Array(buffer, byteOffset, byteLength));
+    this.space.write(checkAddress(address), new Uint8Array(buffer, byteOffset, byteLength));
   }
 
   addressOf(name: string): bigint {
@@ -114,8 +117,12 @@ export class CompiledProgram extends BaseProgram {
     return this.space.addressOf(symbolName(this.exported(name)[1]));
   }
 
+  addressOfThunk(thunk: Thunk): bigint {
+    return this.space.addressOf(thunk.name);
+  }
+
   entryOf(thunk: Thunk, frame: Uint8Array): () => void {
-    return this.machine.entry(this.space.addressOf(thunk.name), frame);
+    return this.machine.entry(this.addressOfThunk(thunk), frame);
   }
 
   protected release(): void {

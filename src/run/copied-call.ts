@@ -1,6 +1,7 @@
 import { type FunctionItem, valueTypeOf } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { codecFor } from './datum.js';
+import { Loan } from './loan.js';
 import type { Datum, Program } from './program.js';
 import { CallShapes, Packing, type ParameterShape } from './shapes.js';
 
@@ -67,8 +68,13 @@ export function copiedCall(
     const bytes = new Uint8Array(frame.size);
     const view = new DataView(bytes.buffer);
     // Once to find the arrays, and again when they have addresses.
-    const arrays: ArrayBufferView[] = [];
-    shapes.writeArguments(view, paramsAt, args, (array) => BigInt(arrays.push(array)));
+    const loan = new Loan();
+    const { arrays, sizes } = loan;
+    shapes.writeArguments(view, paramsAt, args, (array) => {
+      loan.add(array);
+      return 0n;
+    });
+    loan.check(item.name);
     const room = new Packing();
     room.add(frame);
     const spans = spansOf(arrays, room);
@@ -88,7 +94,9 @@ export function copiedCall(
     );
     const returned = program.call(item.name, ...data);
 
-    for (const { buffer, byteOffset, byteLength } of arrays) {
+    loan.check(item.name);
+    for (const [index, { buffer, byteOffset }] of arrays.entries()) {
+      const byteLength = sizes[index];
       if (byteLength === 0) continue;
       const { offset, start } = spans.get(buffer) as Span;
       const copy = program.read(at(offset + byteOffset - start), byteLength);

@@ -1,3 +1,4 @@
+import { describe } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
 import { alignUp } from '../support/bits.js';
 import type { Machine } from './engine.js';
@@ -36,6 +37,19 @@ export function outOfMemory(size: number): never {
 
 export function checkAllocationSize(size: number): void {
   if (!Number.isSafeInteger(size) || size < 0) {
-    fail('bad-argument', `cannot allocate ${size} bytes; give a whole number that is not negative`);
+    fail(
+      'bad-argument',
+      `cannot allocate ${describe(size)} bytes; give a whole number that is not negative`,
+    );
   }
+}
+
+export function checkAddress(address: bigint): bigint {
+  if (typeof address === 'bigint') return address;
+  return fail('bad-access', `${describe(address)} is no address; give a bigint`);
+}
+
+export function checkSize(size: number): number {
+  if (Number.isSafeInteger(size) && size >= 0) return size;
+  return fail('bad-access', `${describe(size)} is no size; give a whole number of bytes`);
 }

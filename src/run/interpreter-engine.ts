@@ -6,7 +6,8 @@ import type { Module } from '../ir/module.js';
 import { bitsFromBytes, bytesFromBits } from '../support/bits.js';
 import { BaseProgram } from './base-program.js';
 import { checkCallable, datumFromBytes, datumToBytes } from './datum.js';
-import { checkAllocationSize } from './heap.js';
+import { checkAddress, checkAllocationSize, checkSize } from './heap.js';
+import { checkView } from './loan.js';
 import type { Datum, Program } from './program.js';
 
 const ALLOCATION_ALIGN = 64;
@@ -58,12 +59,17 @@ class InterpretedProgram extends BaseProgram {
   }
 
   read(address: bigint, size: number): Uint8Array {
+    checkAddress(address);
+    checkSize(size);
     return checked(() => this.interpreter.memory.view(address, size, 'read').slice());
   }
 
-  write(address: bigint, { buffer, byteOffset, byteLength }: ArrayBufferView): void {
+  write(address: bigint, data: ArrayBufferView): void {
+    const { buffer, byteOffset, byteLength } = checkView(data);
     const bytes = new Uint8Array(buffer, byteOffset, byteLength);
-    checked(() => this.interpreter.memory.view(address, byteLength, 'write').set(bytes));
+    checked(() =>
+      this.interpreter.memory.view(checkAddress(address), byteLength, 'write').set(bytes),
+    );
   }
 
   addressOf(name: string): bigint {

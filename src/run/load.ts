@@ -1,7 +1,6 @@
-import { checkRecord, refuse } from '../builder/describe.js';
-import { fail, SwageError } from '../diagnostics.js';
+import { alert, fail, SwageError } from '../diagnostics.js';
 import type { FunctionItem } from '../ir/items.js';
-import { Module } from '../ir/module.js';
+import type { Module } from '../ir/module.js';
 import { compareModules } from '../ir/verifier/across-modules.js';
 import { verify } from '../ir/verifier.js';
 import type { ObjectSymbol } from '../object/object-code.js';
@@ -29,12 +28,9 @@ export interface Loader {
 }
 
 export function checkModules(input: Module | readonly Module[], options: RunOptions): Module[] {
-  checkRecord(options, 'an object of options');
   const modules: Module[] = Array.isArray(input) ? Array.from(input) : [input as Module];
   if (modules.length === 0) fail('bad-argument', 'there is nothing to load; give a module');
-  for (const module of modules) {
-    verify(module instanceof Module ? module : refuse(module, 'a Module'), options.onWarning);
-  }
+  for (const module of modules) verify(module, options.onWarning);
   const clashes = modules.length > 1 ? compareModules(modules) : [];
   if (clashes.length > 0) throw new SwageError(clashes);
   return modules;
@@ -75,7 +71,12 @@ export function load(
     const cause = 'the interpreter runs one module, and calls no JavaScript';
     fail('no-engine', `${cause}; let Swage choose the engine`);
   }
-  return started(interpret(modules[0], { nativeBits: options.vectorLength }), modules);
+  if (options.countInstructions || options.trace) {
+    const message = 'the interpreter neither counts nor traces instructions; use Unicorn';
+    alert({ severity: 'warning', code: 'ignored-argument', message }, options.onWarning);
+  }
+  const { vectorLength: nativeBits, print } = options;
+  return started(interpret(modules[0], { nativeBits, ...(print && { print }) }), modules);
 }
 
 function started(program: Program, modules: readonly Module[]): Program {

@@ -39,6 +39,8 @@ export interface EmulateOptions extends RunOptions {
 export interface LoadOptions extends Omit<EmulateOptions, 'engine'> {
   /** The default is the first of native, Unicorn and QEMU that runs the code correctly. */
   readonly engine?: EngineName;
+  /** Takes what interpreted code writes to standard output. */
+  readonly print?: (bytes: Uint8Array) => void;
 }
 
 /** `bigint` for i64, i128 and pointers; `number` for other integers (signed) and for floats. */

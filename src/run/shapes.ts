@@ -8,6 +8,7 @@ import type { FunctionItem } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { isVector, laneCount, laneType, Type } from '../ir/types.js';
 import { type Codec, codecFor } from './datum.js';
+import { checkView } from './loan.js';
 
 /** Gives the address at which the code will find an array's bytes. */
 export type Pin = (array: ArrayBufferView) => bigint;
@@ -38,7 +39,11 @@ function pointerShape(codec: Codec): Shape {
   return {
     ...codec,
     write(view, offset, value, pin) {
-      const address = ArrayBuffer.isView(value) ? pin(value) : value === null ? 0n : value;
+      const address = ArrayBuffer.isView(value)
+        ? pin(checkView(value))
+        : value === null
+          ? 0n
+          : value;
       if (typeof address !== 'bigint') refuse(value, 'a ptr', 'a typed array, a bigint or null');
       codec.write(view, offset, address);
     },
@@ -75,11 +80,14 @@ function valueShape(module: Module, spelling: string): Shape {
   };
   if (type === Type.Ptr) return pointerShape(codec);
   if (isVector(type)) return listShape(shape, laneCount(type));
-  const readNumber = (view: DataView, offset: number): number => codec.read(view, offset) as number;
-  if (name === 'isize') return { ...shape, read: (view, at) => sizeFrom(readNumber(view, at)) };
-  if (extension !== 'zext' || type === Type.Bool || codec.size > 4) return shape;
-  const mask = 2 ** (8 * codec.size) - 1;
-  return { ...shape, read: (view, offset) => (readNumber(view, offset) & mask) >>> 0 };
+  const isUnsigned = extension === 'zext' && type !== Type.Bool;
+  if (!isUnsigned && name !== 'isize') return shape;
+  const read = (view: DataView, offset: number): number | bigint => {
+    const signed = codec.read(view, offset) as number | bigint;
+    const value = isUnsigned ? BigInt.asUintN(8 * codec.size, BigInt(signed)) : signed;
+    return name === 'isize' || codec.size <= 4 ? sizeFrom(value) : value;
+  };
+  return { ...shape, read };
 }
 
 function recordShape(module: Module, type: Struct): Shape {

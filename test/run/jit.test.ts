@@ -224,7 +224,7 @@ test('it refuses what this machine cannot run, and what the program does not exp
   expect(() => program.get(local)).toThrow(/does not export @local/);
   expect(() => program.get(define(module, 'late', UNARY, (_, x) => x))).toThrow(/does not export/);
   expect(() => program.get(caller().item('outer'))).toThrow(/of another module/);
-  expect(() => jit({})).toThrow(/is not a Module/);
+  expect(() => jit({})).toThrow(/input is an object; pass a Module/);
   expect(() => jit(caller(), { imports: { inner: 1 } })).toThrow(/the import @inner is 1/);
 });
 

@@ -1,11 +1,22 @@
-import { spawn } from 'node:child_process';
 import * as fs from 'node:fs';
-import { tmpdir } from 'node:os';
+import { constants, tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { fail } from '../../diagnostics.js';
-import { systemFunction } from '../host/ffi.js';
+import { koffi, systemFunction } from '../host/ffi.js';
 
 const pipe2 = systemFunction<[ends: Int32Array, flags: number]>('int pipe2(_Out_ int *, int)');
+const actionsInit = systemFunction<[Uint8Array]>('int posix_spawn_file_actions_init(void *)');
+const actionsFree = systemFunction<[Uint8Array]>('int posix_spawn_file_actions_destroy(void *)');
+const addDup2 = systemFunction<[actions: Uint8Array, from: number, to: number]>(
+  'int posix_spawn_file_actions_adddup2(void *, int, int)',
+);
+const posixSpawn = systemFunction<[Int32Array, string, Uint8Array, null, Words, Words]>(
+  'int posix_spawn(_Out_ int *, const char *, void *, void *, const char **, const char **)',
+);
+const waitpid = systemFunction<[pid: number, null, number]>('int waitpid(int, void *, int)');
+type Words = readonly (string | null)[];
+/** More than a `posix_spawn_file_actions_t` takes. */
+const ACTIONS_BYTES = 256;
 const O_CLOEXEC = 0x80000;
 const LOG_BYTES = 1000;
 
@@ -23,12 +34,26 @@ function openPipe(): [reader: number, writer: number] {
   return [ends[0], ends[1]];
 }
 
+/**
+ * Returns the child's number, or nothing if it cannot start. Node reaps its own children only when
+ * the event loop turns, so a loop that loads and disposes would fill the process table.
+ */
+function spawn(words: readonly string[], stdio: readonly number[]): number | undefined {
+  const [actions, pid] = [new Uint8Array(ACTIONS_BYTES), new Int32Array(1)];
+  actionsInit(actions);
+  for (const [standard, file] of stdio.entries()) addDup2(actions, file, standard);
+  const error = posixSpawn(pid, words[0], actions, null, [...words, null], [null]);
+  actionsFree(actions);
+  return error === 0 ? pid[0] : undefined;
+}
+
 /** A running QEMU, with blocking pipes to the guest. It ends when they are closed. */
 export class QemuProcess {
   private readonly requests: number;
   private readonly replies: number;
   /** QEMU's standard error, as a file that has no name. */
   private readonly log: number;
+  private readonly pid: number | undefined;
 
   /** Waits for the first `greetingBytes` of output, by when QEMU has loaded `executable`. */
   constructor(command: string, cpu: string, executable: Uint8Array, greetingBytes: number) {
@@ -41,10 +66,8 @@ export class QemuProcess {
       const [replies, output] = openPipe();
       this.requests = requests;
       this.replies = replies;
-      const stdio = [input, output, this.log];
-      const child = spawn(command, ['-cpu', cpu, program], { stdio, env: {} });
       // A failure to start shows as the end of the replies.
-      child.on('error', () => {}).unref();
+      this.pid = spawn([command, '-cpu', cpu, program], [input, output, this.log]);
       fs.closeSync(input);
       fs.closeSync(output);
       this.awaitGreeting(greetingBytes);
@@ -65,6 +88,9 @@ export class QemuProcess {
 
   close(): void {
     for (const file of [this.requests, this.replies, this.log]) fs.closeSync(file);
+    if (this.pid === undefined) return;
+    process.kill(this.pid, 'SIGKILL');
+    while (waitpid(this.pid, null, 0) === -1 && koffi().errno() === constants.errno.EINTR);
   }
 
   private awaitGreeting(size: number): void {

@@ -48,7 +48,7 @@ export const bind: Binder = (library, prototype) =>
 type Bytes = bigint | Uint8Array;
 
 export const copier = lazy((): ((to: Bytes, from: Bytes, size: number) => void) => {
-  const library = process.platform === 'win32' ? koffi().load('msvcrt.dll') : ownProcess();
+  const library = process.platform === 'win32' ? koffi().load('ucrtbase.dll') : ownProcess();
   return library.func('void memcpy(void *, const void *, size_t)');
 });
 

@@ -6,25 +6,38 @@ import { lazy } from '../../support/lazy.js';
 import type { Gate, Machine } from '../engine.js';
 import { outOfMemory } from '../heap.js';
 import { bind, copier, koffi, type Library, openLibrary, symbolIn, type Word } from './ffi.js';
+import { callAt } from './stubs.js';
 import { SYSTEMS } from './systems.js';
 
 const system = lazy(() => SYSTEMS[process.platform](bind));
 const libraries = lazy((): Library[] =>
   system().libraries.flatMap((name) => openLibrary(name) ?? []),
 );
+const spareLibrary = lazy(() => openLibrary(system().spare?.library as string));
 const entryType = lazy(() => koffi().proto('void', ['void *']));
 
 /** koffi has few slots for callbacks, so all machines share one, and each has a number. */
 const listeners = new Map<number, (frame: bigint) => void>();
 let lastNumber = 0;
+/** `exit` gives a `jmp_buf` if the innermost call from JavaScript must not go on, and else zero. */
+export const gateState: { exit?: () => bigint } = {};
+
+function passGate(number: Word, frame: Word): bigint {
+  const { exit } = gateState;
+  // A call that the callback makes must not leave by this one's exit.
+  gateState.exit = undefined;
+  listeners.get(Number(number))?.(BigInt(frame));
+  gateState.exit = exit;
+  return exit?.() ?? 0n;
+}
+
 const sharedGate = lazy((): bigint => {
   const { register, pointer, proto } = koffi();
-  return register(
-    (number: Word, frame: Word) => listeners.get(Number(number))?.(BigInt(frame)),
-    pointer(proto('void', ['uint64_t', 'uintptr_t'])),
-  );
+  return register(passGate, pointer(proto('uintptr_t', ['uint64_t', 'uintptr_t'])));
 });
-const GATE_SIGNATURE = { params: [{ type: Type.I64 }, { type: Type.Ptr }], results: [] };
+
+/** The functions that Swage adds to the C library. They last as long as the process. */
+const supplied = new Map<string, bigint>();
 
 /** This process. Nothing guards it from the code that it runs. */
 export class NativeMachine implements Machine {
@@ -67,12 +80,21 @@ export class NativeMachine implements Machine {
   }
 
   resolve(name: string): bigint | undefined {
+    const { interposed, supply, spare } = system();
     for (const library of libraries()) {
       const address = symbolIn(library, name);
       // The executable's definition comes first: it may hold the live copy of data like `environ`.
-      if (address) return system().interposed?.(name) || address;
+      if (address) return interposed?.(name) || address;
     }
-    return undefined;
+    const code = !supplied.has(name) && supply?.(name, (other) => this.resolve(other) as bigint);
+    if (code) supplied.set(name, new NativeMachine().install(code));
+    const library = spare?.mayGive(name) && spareLibrary();
+    return library ? symbolIn(library, name) : supplied.get(name);
+  }
+
+  /** The form that leaves the signal mask alone, if there is one. */
+  jumpFunction(name: 'setjmp' | 'longjmp'): bigint {
+    return this.resolve(system().jumpFunctions?.[name] ?? `_${name}`) as bigint;
   }
 
   entry(address: bigint, frame: Uint8Array): () => void {
@@ -85,7 +107,10 @@ export class NativeMachine implements Machine {
     listeners.set(this.gateNumber, listener);
     return (b, frame) => {
       const args = [b.int(Type.I64, this.gateNumber), frame];
-      b.callIndirect(GATE_SIGNATURE, b.int(Type.Ptr, sharedGate()), args);
+      const buffer = callAt(b, sharedGate(), args, Type.Ptr);
+      b.if(b.icmp('ne', buffer, b.int(Type.Ptr, 0)), () => {
+        callAt(b, this.jumpFunction('longjmp'), [buffer, b.int(Type.I32, 1)]);
+      });
     };
   }
 

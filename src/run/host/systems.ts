@@ -1,5 +1,6 @@
 import type { Access } from '../../object/linker.js';
 import type { Word } from './ffi.js';
+import { streamFunction, USES_STREAMS } from './windows-stdio.js';
 
 /**
  * How each operating system gives out memory for code. Pages are written first and made executable
@@ -19,6 +20,12 @@ export interface System {
   unmap(address: bigint, size: number): void;
   /** The process's own definition of a name that one of `libraries` has. */
   interposed?(name: string): bigint;
+  /** The code of a function that the C library has only in its headers. */
+  supply?(name: string, addressOf: (name: string) => bigint): Uint8Array | undefined;
+  /** A last resort, for some of the names that `libraries` lack. */
+  readonly spare?: { readonly library: string; mayGive(name: string): boolean };
+  /** Their names, if not `_setjmp` and `_longjmp`. */
+  readonly jumpFunctions?: Readonly<Record<'setjmp' | 'longjmp', string>>;
 }
 
 /** A C function, by its library and its prototype, or nothing if the library lacks it. */
@@ -86,13 +93,18 @@ function withReserve(plain: Pages): System['map'] {
 
 function linux(bind: Binder): System {
   const dlsym = required(bind, null, 'uintptr_t dlsym(uintptr_t, const char *)');
-  const clear = bind('libgcc_s.so.1', 'void __clear_cache(uintptr_t, uintptr_t)');
+  // On RISC-V, libgcc's `__clear_cache` does nothing. Flags of zero ask for every thread.
+  const riscv = process.arch === 'riscv64';
+  const clear = riscv
+    ? required(bind, null, 'int __riscv_flush_icache(uintptr_t, uintptr_t, unsigned long)')
+    : bind('libgcc_s.so.1', 'void __clear_cache(uintptr_t, uintptr_t)');
+  const flags = riscv ? [0] : [];
   const plain = posix(bind, MAP_PRIVATE_ANONYMOUS);
   return {
     ...plain,
     map: withReserve(plain),
     libraries: ['libc.so.6', 'libm.so.6', 'libgcc_s.so.1', 'libatomic.so.1'],
-    flush: (address, size) => void clear?.(address, address + BigInt(size)),
+    flush: (address, size) => void clear?.(address, address + BigInt(size), ...flags),
     interposed: (name) => BigInt(dlsym(0, name)),
   };
 }
@@ -132,8 +144,11 @@ function windows(bind: Binder): System {
   const old = new Uint32Array(1);
   return {
     pageSize: 4096,
-    // The universal C runtime exports no `printf`, and `__chkstk` is the kernel's.
-    libraries: ['ucrtbase.dll', 'msvcrt.dll', 'kernel32.dll', 'ntdll.dll'],
+    // `__chkstk` is the kernel's. ntdll has a few C functions too, but none that keeps any state.
+    libraries: ['ucrtbase.dll', 'kernel32.dll', 'ntdll.dll'],
+    supply: streamFunction,
+    spare: { library: 'msvcrt.dll', mayGive: (name) => !USES_STREAMS.test(name) },
+    jumpFunctions: { setjmp: '__intrinsic_setjmp', longjmp: 'longjmp' },
     map: (size) =>
       BigInt(allocate(0, size, MEM_COMMIT_RESERVE, PAGE_PROTECTIONS.write)) || undefined,
     protect: (address, size, access) => protect(address, size, PAGE_PROTECTIONS[access], old) !== 0,

@@ -1,4 +1,5 @@
 import type { TypeObject } from 'koffi';
+import { hasBytes } from '../../../isa/arguments.js';
 import { writtenOf } from '../../builder/signatures.js';
 import type { FunctionItem, Signature } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
@@ -78,7 +79,7 @@ function isPlain(kind: Kind, value: unknown): boolean {
     if (kind === Kind.I64) return BigInt.asIntN(64, value) === value;
     return kind === Kind.Pointer && BigInt.asUintN(POINTER_BITS, value) === value;
   }
-  if (kind === Kind.Pointer) return ArrayBuffer.isView(value) || value === null;
+  if (kind === Kind.Pointer) return ArrayBuffer.isView(value) ? hasBytes(value) : value === null;
   return kind === Kind.Bool && typeof value === 'boolean';
 }
 

@@ -2,17 +2,19 @@ import type { FunctionItem } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import type { Caller } from '../base-program.js';
 import { aftermath } from '../callbacks.js';
-import type { CompiledProgram } from '../compiled-program.js';
 import { koffi } from '../host/ffi.js';
+import { Loan } from '../loan.js';
 import { CallShapes, Packing, type ParameterShape, type Pin } from '../shapes.js';
 import type { Slot, Thunk } from '../thunks.js';
+import { callAbandonably } from './abandon.js';
+import type { NativeProgram } from './native-program.js';
 
 /**
  * Calls a function of any signature through its thunk. Structs lie behind the thunk's slots, in one
  * frame for all calls: a thunk has read its arguments before a callback can call it again.
  */
 export function frameCall(
-  program: CompiledProgram,
+  program: NativeProgram,
   module: Module,
   item: FunctionItem,
   thunk: Thunk,
@@ -37,23 +39,35 @@ export function frameCall(
     if (offsets[index] !== offset) view.setBigUint64(offset, base + BigInt(offsets[index]), true);
   }
   const run = program.entryOf(thunk, frame);
+  const hasRecords = shapes.params.some(({ align }) => align);
+  const entry = program.callsBack ? program.addressOfThunk(thunk) : undefined;
 
-  /** Keeps from the collector the arrays whose addresses the code has. */
-  const held: ArrayBufferView[] = [];
+  /** It also keeps from the collector the arrays whose addresses the code has. */
+  let lent: Loan | undefined;
   const pin: Pin = (array) => {
-    held.push(array);
+    lent ??= new Loan();
+    lent.add(array);
     return addressOf(array);
   };
   return (...args) => {
-    const count = held.length;
+    const outer = lent;
+    lent = undefined;
     try {
       shapes.writeArguments(view, paramsAt, args, pin);
       program.checkLive();
-      run();
+      runWith(lent);
     } finally {
-      while (held.length > count) held.pop();
+      lent = outer;
     }
-    if (aftermath.isDue) aftermath.settle();
     return shapes.readResults(view, resultsAt);
   };
+
+  function runWith(loan: Loan | undefined): void {
+    // A getter in a struct may have detached an earlier argument.
+    if (hasRecords) loan?.check(item.name);
+    if (loan && entry) callAbandonably(entry, frame, loan);
+    else run();
+    if (aftermath.isDue) aftermath.settle();
+    if (entry) loan?.check(item.name);
+  }
 }

@@ -1,5 +1,7 @@
 import { fail } from '../../diagnostics.js';
+import type { FunctionItem } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
+import { Type } from '../../ir/types.js';
 import { isExported } from '../base-program.js';
 import { objection } from '../choose-engine.js';
 import type { Engine } from '../engine.js';
@@ -26,9 +28,18 @@ function hostEngine(modules: readonly Module[]): Engine {
 export function jit(input: Module | readonly Module[], options: JitOptions = {}): Program {
   const modules = checkModules(input, options);
   const libraries = new Libraries(modules, options.libraries);
+  const isCallback = ([name, given]: [string, unknown]): boolean =>
+    typeof given === 'function' && modules.some((module) => module.item(name));
+  const callsBack =
+    Object.entries(options.imports ?? {}).some(isCallback) ||
+    libraries.programs.some((program) => program.callsBack);
+  // A callback may detach an array, and only a call through a thunk can then be abandoned.
+  const isDirect = ({ signature }: FunctionItem): boolean =>
+    directTypeOf(signature) !== undefined &&
+    !(callsBack && signature.params.some(({ type }) => type === Type.Ptr));
   return loadCompiled(modules, options, {
     engine: hostEngine,
-    needsThunk: (item) => isExported(item) && !directTypeOf(item.signature),
-    create: (parts) => new NativeProgram(parts, libraries, options.perfMap),
+    needsThunk: (item) => isExported(item) && !isDirect(item),
+    create: (parts) => new NativeProgram(parts, libraries, callsBack, options.perfMap),
   });
 }

@@ -17,6 +17,8 @@ export class NativeProgram extends CompiledProgram {
   constructor(
     parts: Parts,
     private readonly libraries: Libraries,
+    /** Whether JavaScript may run during a call. */
+    readonly callsBack: boolean,
     perfMap = false,
   ) {
     super(parts, (name) => libraries.resolve(name));
