@@ -71,7 +71,7 @@ async function dispatch([first, ...rest]: readonly string[], terminal: Terminal)
 function internalErrorMessage(error: unknown): string {
   const cause = error instanceof Error ? error.message : String(error);
   return [
-    error instanceof InternalError ? error.summary : cause,
+    (error instanceof InternalError ? error.summary : cause).replaceAll('\n', '\\0A'),
     requestForReport(`the input, the command and this version (${version()})`),
     'SWAGE_TRACE=1 in the environment shows where it happened.',
   ].join('\n');

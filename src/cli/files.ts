@@ -1,19 +1,9 @@
-import { randomUUID } from 'node:crypto';
-import {
-  createReadStream,
-  readFileSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
-import { dirname, join } from 'node:path';
+import { createReadStream, readFileSync, statSync } from 'node:fs';
 import { fail } from '../diagnostics.js';
 import { checkFileSize, isLlvm, sourceBytes } from '../source-text.js';
 import type { Terminal } from './terminal.js';
 
-/** The one place where the command line reads its input, and the one where it writes files. */
+/** The one place where the command line reads its input. */
 
 export interface Source {
   readonly file: string;
@@ -27,10 +17,11 @@ const SYSTEM_FAULTS: Readonly<Record<string, string>> = {
   ENOTDIR: 'a part of the path is not a directory; check the path',
   EISDIR: 'it is a directory; name a file',
   EACCES: 'permission is denied; change the permissions or the path',
+  EFBIG: 'it would pass the limit on the size of a file; raise that with ulimit -f',
   ENOSPC: 'the disk is full; free some space',
 };
 
-function failOnFile(verb: 'read' | 'write', path: string, error: unknown): never {
+export function failOnFile(verb: 'read' | 'write', path: string, error: unknown): never {
   const { code, message } = error as NodeJS.ErrnoException;
   if (!code) throw error;
   return fail(`cannot-${verb}`, `cannot ${verb} ${path}: ${SYSTEM_FAULTS[code] ?? message}`);
@@ -79,27 +70,5 @@ export function isSameFile(first: string, second: string): boolean {
     return a.isFile() && a.dev === b.dev && a.ino === b.ino;
   } catch {
     return false;
-  }
-}
-
-function replaceFile(path: string, data: string | Uint8Array): void {
-  const temporary = join(dirname(path), `.swage-${randomUUID()}.tmp`);
-  try {
-    writeFileSync(temporary, data, { flag: 'wx' });
-    renameSync(temporary, path);
-  } finally {
-    rmSync(temporary, { force: true });
-  }
-}
-
-/** Writes all of `data` or, if it cannot, leaves the file that was there. */
-export function writeOutput(path: string, data: string | Uint8Array): void {
-  try {
-    const existing = statSync(path, { throwIfNoEntry: false });
-    // A device or a pipe must not be replaced by a file, nor a symbolic link.
-    if (existing && !existing.isFile()) writeFileSync(path, data);
-    else replaceFile(existing ? realpathSync(path) : path, data);
-  } catch (error) {
-    failOnFile('write', path, error);
   }
 }

@@ -1,11 +1,13 @@
+import { isatty } from 'node:tty';
 import { runCommandLine } from './command-line.js';
+import { writeStandardOutput } from './output.js';
 
-// A reader such as `head` may close the pipe early.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code !== 'EPIPE') throw error;
-});
+// There is nowhere left to report this.
+process.stderr.on('error', () => {});
 
-const streams = { input: () => process.stdin, output: process.stdout, errors: process.stderr };
+// Node's stream knows how to show Unicode on a Windows console.
+const output = isatty(1) ? process.stdout : { write: writeStandardOutput };
+const streams = { input: () => process.stdin, output, errors: process.stderr };
 runCommandLine(process.argv.slice(2), streams).then((status) => {
   process.exitCode = status;
 });

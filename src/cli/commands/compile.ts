@@ -13,7 +13,8 @@ import type { CompileOptions } from '../../pipeline.js';
 import { optimizeModule, settle } from '../../pipeline.js';
 import { lazy } from '../../support/lazy.js';
 import { type Command, OPTIMIZE_FLAG, optimizeLevel, UsageError } from '../command.js';
-import { isSameFile, writeOutput } from '../files.js';
+import { isSameFile } from '../files.js';
+import { writeOutputs } from '../output.js';
 import { readModule, TARGET_FLAGS } from '../read-module.js';
 
 type Contents = string | Uint8Array;
@@ -147,11 +148,9 @@ export const COMPILE: Command = {
     };
     const code = lazy(() => compile(module, options));
     // Nothing is written until all of it has been made.
-    const made: Contents[] = [];
-    for (const output of outputs) made.push(await output.format.make(code, module, options));
-    for (const [index, { path }] of outputs.entries()) {
-      if (path === '-') terminal.print(made[index]);
-      else writeOutput(path, made[index]);
-    }
+    const made = new Map<string, Contents>();
+    for (const { path, format } of outputs)
+      made.set(path, await format.make(code, module, options));
+    writeOutputs(made, terminal);
   },
 };

@@ -2,7 +2,7 @@ import { closestName } from '../../../isa/suggest.js';
 import { fail } from '../../diagnostics.js';
 import { type FunctionItem, isDefined } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
-import { load } from '../../run/index.js';
+import { load } from '../../run/load.js';
 import type { EngineName } from '../../run/program.js';
 import { formatResults, parseCallArguments } from '../call-values.js';
 import { type Command, OPTIMIZE_FLAG, optimizeLevel, UsageError } from '../command.js';
@@ -50,6 +50,7 @@ export const RUN: Command = {
       engine,
       optimize: optimizeLevel(args),
       onWarning: terminal.report,
+      print: (bytes) => terminal.print(bytes),
     });
     try {
       terminal.print(formatResults(module, item, program.call(item.name, ...values)));
