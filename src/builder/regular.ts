@@ -1,5 +1,5 @@
 import { methodName, type RegularOperations } from '../ir/cursor.js';
-import { OPERATIONS, type Operation } from '../ir/operations.js';
+import { OPERATIONS, type Operation, resultType } from '../ir/operations.js';
 import { checkOperandType } from '../ir/verifier/type-rules.js';
 import type {
   Among,
@@ -122,7 +122,8 @@ export class BuilderBase {
 
 type Method = (this: BuilderBase, a: unknown, b: unknown, c: unknown) => Value;
 
-function sameTypeMethod({ op, result }: Operation, count: number): Method {
+function sameTypeMethod(operation: Operation, count: number): Method {
+  const { op } = operation;
   return function (a, b, c) {
     const w = this.writer;
     const name = (count === 1 ? w.value(a) : w.model(a, b, c)).type;
@@ -131,8 +132,9 @@ function sameTypeMethod({ op, result }: Operation, count: number): Method {
     const first = w.operand(a, name);
     const second = count > 1 ? w.operand(b, name) : undefined;
     const third = count > 2 ? w.operand(c, name) : undefined;
-    const node = w.emit(op, result(type), 0, first, second, third);
-    return result(type) === type ? w.wrap(node, name) : w.wrap(node);
+    const result = resultType(operation, type, w.module.isize);
+    const node = w.emit(op, result, 0, first, second, third);
+    return result === type ? w.wrap(node, name) : w.wrap(node);
   };
 }
 

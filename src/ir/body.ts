@@ -5,7 +5,7 @@ import { isVolatile } from './access.js';
 import type { FunctionItem, Parameter, Signature } from './items.js';
 import type { Module } from './module.js';
 import { Op } from './op.js';
-import { hasTrait, Trait } from './operations.js';
+import { hasTrait, operationOf, Trait } from './operations.js';
 import { NOWHERE, type Place } from './source-map.js';
 import { bitWidth, Type } from './types.js';
 
@@ -91,36 +91,7 @@ function hashLiteral(type: Type, low: number, high: number): number {
 
 /**
  * The code of one function. Nodes are rows of one typed array, and each block links its own.
- *
- * What a node's operands and `aux` word hold:
- *
- * | Operation | Operands | `aux` |
- * |---|---|---|
- * | `icmp`, `fcmp` | left, right | the condition |
- * | `extract_lane`, `insert_lane` | vector, (scalar) | the lane |
- * | `shuffle` | first, second | the indices, in `blobs` |
- * | `lookup` | table, indices | |
- * | `lanes` | | the type |
- * | `while_lt` | index, end | |
- * | `load_masked`, `store_masked` | address, (value), mask | see `access.ts` |
- * | `gather` | base, indices, mask | likewise |
- * | `addr` | | the item's index |
- * | loads and stores | address, (value) | see `access.ts` |
- * | `atomic_rmw`, `cmpxchg`, `fence` | address, (expected), value | likewise |
- * | `memcpy`, `memmove`, `memset` | to, from or byte, size | likewise |
- * | `stack_slot` | | an index in `slots` |
- * | `stack_alloc` | size | the alignment |
- * | `va_arg` of an aggregate | list, to | an index in `Module.takenAggregates` |
- * | `va_copy` | to, from | |
- * | `has_feature` | | the entries, in `blobs` |
- * | calls | (pointer), arguments | an index in `calls` |
- * | placed calls | (pointer), register arguments | an index in `CallPlan.calls` |
- * | `result` | the node with several | which one |
- * | `jump`, `branch` | (condition) | the first edge |
- * | `switch` | value, then a literal for each edge after the default | the first edge |
- * | `jump_table` | index, then for each entry its edge's number as a literal | the first edge |
- * | `incoming_address`, `outgoing_address` | | the offset |
- * | `machine`, `identify` | any | the back end's own code |
+ * An operation's row in `operations.ts` says what a node's operands and `aux` word hold.
  */
 export class Body {
   /** One more than the highest `Value`. */
@@ -263,6 +234,14 @@ export class Body {
    */
   result(node: Value, index: number): Value {
     return this.type(node) === Type.Void ? ((node + 1 + index) as Value) : node;
+  }
+
+  /** The type that is written after an operation's name. A `while_lt` has only its mask left. */
+  subjectType(node: Value): Type {
+    const { operands, immediate } = operationOf(this.op(node));
+    const index = operands ? operands.indexOf('same') : 0;
+    if (index >= 0) return this.type(this.operand(node, index));
+    return immediate === 'type' ? this.aux(node) : this.type(node);
   }
 
   /** The aggregate that a `va_arg` takes, or else the type of its result. */
@@ -476,8 +455,7 @@ export class Body {
 
   /** Zero for any instruction that has no edges. */
   edgeCount(instruction: Value): number {
-    const op = this.op(instruction);
-    const hasEdges = (op >= Op.Jump && op <= Op.Switch) || op === Op.JumpTable;
+    const hasEdges = hasTrait(this.op(instruction), Trait.HasEdges);
     return hasEdges ? this.edgeCounts[this.aux(instruction)] : 0;
   }
 

@@ -1,7 +1,7 @@
 import { bitsFromBytes, bytesFromBits, repeatsEvery } from '../support/bits.js';
 import type { Body, Value } from './body.js';
 import { Op } from './op.js';
-import { bitWidth, isMask, isVector, laneBits, laneCount, laneType, Type } from './types.js';
+import { bitWidth, floatFormatOf, isMask, isVector, laneBits, laneCount, Type } from './types.js';
 
 /** Making and reading literals. The `BigInt` forms are general; the others are for hot paths. */
 
@@ -46,17 +46,13 @@ export function integerConstant(body: Body, type: Type, value: number | bigint):
 }
 
 export function floatToBits(type: Type, value: number): bigint {
-  if (laneType(type) === Type.F32) {
-    scratch.setFloat32(0, value);
-    return BigInt(scratch.getUint32(0));
-  }
-  scratch.setFloat64(0, value);
-  return scratch.getBigUint64(0);
+  floatFormatOf(type).write(scratch, 0, value);
+  return BigInt.asUintN(laneBits(type), scratch.getBigUint64(0, true));
 }
 
 export function floatFromBits(type: Type, bits: bigint): number {
   scratch.setBigUint64(0, BigInt.asUintN(64, bits), true);
-  return laneType(type) === Type.F32 ? scratch.getFloat32(0, true) : scratch.getFloat64(0, true);
+  return floatFormatOf(type).read(scratch, 0);
 }
 
 /** The nearest float to `value`, in every lane. */

@@ -1,6 +1,7 @@
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from './body.js';
 import { Op } from './op.js';
-import { type Form, OPERATIONS, type Operation, type OperationName } from './operations.js';
+import type { Form } from './operation-row.js';
+import { OPERATIONS, type Operation, type OperationName, resultType } from './operations.js';
 import { NOWHERE, type Place } from './source-map.js';
 import { Type } from './types.js';
 
@@ -77,9 +78,9 @@ export type RegularOperations = {
 
 type MethodMaker = (operation: Operation) => (this: Cursor, ...operands: never[]) => Value;
 
-const sameTypeMethod: MethodMaker = ({ op, result }) =>
+const sameTypeMethod: MethodMaker = (operation) =>
   function (this: Cursor, a: Value, b?: Value, c?: Value): Value {
-    return this.emit(op, result(this.body.type(a)), 0, a, b, c);
+    return this.emit(operation.op, resultType(operation, this.body.type(a), Type.Void), 0, a, b, c);
   };
 
 const convertMethod: MethodMaker = ({ op }) =>

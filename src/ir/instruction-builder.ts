@@ -22,6 +22,7 @@ import {
   valueTypeOf,
 } from './items.js';
 import { Op } from './op.js';
+import { hasTrait, Trait } from './operations.js';
 import { type Aggregate, isFloat, laneType, maskFor, Type } from './types.js';
 
 export interface AccessOptions {
@@ -362,15 +363,12 @@ export class InstructionBuilder extends RegularCursor {
     const { body } = this;
     const site = body.calls.push({ signature, callee, extra, inline: options?.inline }) - 1;
     if (options?.unchecked) body.markUnchecked(body.valueCount as Value);
-    const types = op >= Op.TailCall ? [] : signature.results.map(valueTypeOf);
+    const types = hasTrait(op, Trait.Terminator) ? [] : signature.results.map(valueTypeOf);
     return this.emitMany(op, types, site, operands);
   }
 
   private access(type: Type, options?: AccessOptions): number {
-    return plainAccess(
-      options?.align ?? this.body.module.sizeOf(laneType(type)),
-      options?.volatile,
-    );
+    return plainAccess(options?.align ?? this.body.module.usualAlignment(type), options?.volatile);
   }
 
   private blockAccess(options?: CopyOptions): number {

@@ -20,7 +20,7 @@ import {
   type Visibility,
 } from './items.js';
 import { NOWHERE, SourceMap } from './source-map.js';
-import { type Aggregate, bitWidth, Type } from './types.js';
+import { type Aggregate, bitWidth, laneType, Type } from './types.js';
 
 const SOURCES = instanceOf(SourceMap, "another module's sources, or nothing");
 const FIELDS = optional(DATA_FIELDS);
@@ -195,6 +195,11 @@ export class Module {
   /** The bytes that a value takes in memory. */
   sizeOf(type: Type): number {
     return (bitWidth(this.integerFor(type)) + 7) >> 3;
+  }
+
+  /** @internal Of an access that states none: that of one lane, or of a byte for no type. */
+  usualAlignment(type: Type): number {
+    return this.sizeOf(laneType(type)) || 1;
   }
 
   sizeOfField(field: DataField): number {

@@ -1,6 +1,6 @@
 /**
  * The operations, which `operations.ts` describes. The enum is `const` so that a `switch` on it
- * compiles to a jump table.
+ * compiles to a jump table. Its order means nothing.
  */
 // biome-ignore format: one group to a paragraph
 export const enum Op {

@@ -1,38 +1,69 @@
 import { log2 } from '../support/bits.js';
+import { type FloatFormat, LANES, type Lane, Type } from './lanes.js';
 
 /**
- * A value's type, in seven bits: the lane's kind, and above it the logarithm of the lane count.
- * The members are the scalars and the mask lanes; `vectorOf` and `nativeVectorOf` make the rest.
- *
  * A native-width vector is some number of granules of 128 bits. `laneCount` and `bitWidth` describe
  * one granule, and a literal holds one granule, all of whose lanes are equal.
  */
-export enum Type {
-  Void,
-  Bool,
-  I8,
-  I16,
-  I32,
-  I64,
-  I128,
-  F32,
-  F64,
-  Ptr,
-  M8,
-  M16,
-  M32,
-  M64,
-}
+
+export { Type };
 
 /** Tables indexed by type have this many entries. */
-export const TYPE_LIMIT = 128;
+export const TYPE_LIMIT = 256;
 
-const LANE_MASK = 15;
-const COUNT_SHIFT = 4;
+const LANE_MASK = 31;
+const COUNT_SHIFT = 5;
 const NATIVE = 7 << COUNT_SHIFT;
 export const GRANULE_BITS = 128;
-const LANE_NAMES = 'void bool i8 i16 i32 i64 i128 f32 f64 ptr m8 m16 m32 m64'.split(' ');
-const LANE_BITS: readonly number[] = [0, 1, 8, 16, 32, 64, 128, 32, 64, 0, 8, 16, 32, 64];
+
+/** Families of types, as bits. */
+export const enum Kind {
+  Bool = 1,
+  Integer = 2,
+  Float = 4,
+  Pointer = 8,
+  IntegerVector = 16,
+  FloatVector = 32,
+  Mask = 64,
+}
+
+/** Of a scalar, and of a vector. */
+const KINDS_BY_LANE: Readonly<Record<Lane['kind'], readonly [number, number]>> = {
+  void: [0, 0],
+  bool: [Kind.Bool, 0],
+  integer: [Kind.Integer, Kind.IntegerVector],
+  float: [Kind.Float, Kind.FloatVector],
+  pointer: [Kind.Pointer, 0],
+  mask: [Kind.Mask, Kind.Mask],
+};
+
+const LANE_TYPES: readonly Type[] = Object.keys(LANES).map(Number);
+const LANE_BITS = new Uint8Array(LANE_MASK + 1);
+const KINDS = new Uint8Array(TYPE_LIMIT);
+for (const lane of LANE_TYPES) {
+  LANE_BITS[lane] = LANES[lane].bits;
+  for (let type = lane; type < TYPE_LIMIT; type += 1 << COUNT_SHIFT) {
+    KINDS[type] = KINDS_BY_LANE[LANES[lane].kind][Number(type !== lane)];
+  }
+}
+
+export function kindOf(type: Type): Kind {
+  return KINDS[type];
+}
+
+/** Of a float, or of the lanes of a vector of them. */
+export function floatFormatOf(type: Type): FloatFormat {
+  return LANES[laneType(type)].format as FloatFormat;
+}
+
+/** Chooses by a type's lanes. A lane type that the table has not heard of is an error. */
+export function byLaneType<T>(table: Readonly<Partial<Record<Type, T>>>): (type: Type) => T {
+  return (type) => {
+    const chosen = table[laneType(type)];
+    if (chosen === undefined) throw new Error(`a table has no entry for ${typeName(type)}`);
+    return chosen;
+  };
+}
 
 /** With one lane, the scalar itself. */
 export function vectorOf(lane: Type, count: number): Type {
@@ -82,17 +113,17 @@ export function isVector(type: Type): boolean {
 }
 
 export function isMask(type: Type): boolean {
-  return laneType(type) >= Type.M8;
+  return KINDS[type] === Kind.Mask;
 }
 
 /** True of vectors of them too. */
 export function isInteger(type: Type): boolean {
-  return laneType(type) >= Type.I8 && laneType(type) <= Type.I128;
+  return (KINDS[type] & (Kind.Integer | Kind.IntegerVector)) !== 0;
 }
 
 /** True of vectors of them too. */
 export function isFloat(type: Type): boolean {
-  return laneType(type) === Type.F32 || laneType(type) === Type.F64;
+  return (KINDS[type] & (Kind.Float | Kind.FloatVector)) !== 0;
 }
 
 export function integerOfBits(bits: number): Type {
@@ -123,27 +154,31 @@ export function doubled(type: Type): Type {
   return type + (1 << COUNT_SHIFT);
 }
 
-/** The vector of the same size with lanes twice as wide. */
+/** The vector of the same size with lanes twice as wide, which are void if there are none. */
 export function widened(type: Type): Type {
-  return (isNative(type) ? type : halved(type)) + 1;
+  return withLane(isNative(type) ? type : halved(type), LANES[laneType(type)].wider ?? Type.Void);
 }
 
-/** The vector of the same size with lanes half as wide. */
+/** The vector of the same size with lanes half as wide, likewise. */
 export function narrowed(type: Type): Type {
-  return (isNative(type) ? type : doubled(type)) - 1;
+  return withLane(
+    isNative(type) ? type : doubled(type),
+    LANES[laneType(type)].narrower ?? Type.Void,
+  );
 }
 
 export function typeName(type: Type): string {
-  const lane = LANE_NAMES[laneType(type)];
+  const lane = LANES[laneType(type)]?.name;
   return isVector(type) ? `${lane}x${isNative(type) ? 'N' : laneCount(type)}` : lane;
 }
 
 function listValueTypes(): Type[] {
-  const { Bool, I8, I16, I32, I64, I128, F32, F64, Ptr, M8, M16, M32, M64 } = Type;
-  const vectors = [I8, I16, I32, I64, F32, F64, M8, M16, M32, M64].flatMap((lane) =>
-    [64, 128, 256, 512].map((bits) => vectorOf(lane, bits / laneBits(lane))).filter(isVector),
+  const scalars = LANE_TYPES.filter((lane) => lane !== Type.Void && !isMask(lane));
+  const vectors = LANE_TYPES.filter((lane) => laneBits(lane) >= 8 && laneBits(lane) <= 64).flatMap(
+    (lane) =>
+      [64, 128, 256, 512].map((bits) => vectorOf(lane, bits / laneBits(lane))).filter(isVector),
   );
-  return [Bool, I8, I16, I32, I64, I128, F32, F64, Ptr, ...vectors];
+  return [...scalars, ...vectors];
 }
 
 /** The types of a fixed size. The legaliser also makes shorter vectors, in passing. */

@@ -26,10 +26,9 @@ function isInRegisters({ type }: Parameter): boolean {
   return typeof type === 'number';
 }
 
-/** Whether memory may differ after `node`. An atomic or a fence may let in others' writes. */
+/** Whether memory may differ after `node`. */
 export function mayWrite(body: Body, node: Value): boolean {
-  const op = body.op(node);
-  if (!hasTrait(op, Trait.Effect) || hasTrait(op, Trait.Terminator)) return false;
+  if (!hasTrait(body.op(node), Trait.Writes)) return false;
   return (
     !isPureCall(body, node) || !body.calls[body.aux(node)].signature.results.every(isInRegisters)
   );

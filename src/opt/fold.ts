@@ -4,7 +4,8 @@ import { isKnownTrue, testedFeatures } from '../ir/features.js';
 import { canEvaluate, evaluate } from '../ir/interpreter/evaluate.js';
 import { UndefinedBehaviour } from '../ir/interpreter/integers.js';
 import { Op } from '../ir/op.js';
-import { bitWidth, isNative, Type } from '../ir/types.js';
+import { laneKind } from '../ir/operations.js';
+import { bitWidth, isMask, isNative, Type } from '../ir/types.js';
 
 /** What to take an operand to be. */
 type Substitution = (operand: Value) => Value;
@@ -34,10 +35,11 @@ function foldWords(op: Op, width: number, a: number, b: number): number | undefi
 
 /** Whether one granule of a native-width vector does not tell the result. */
 function dependsOnWidth(body: Body, node: Value): boolean {
-  const op = body.op(node);
-  if (op === Op.Lanes) return isNative(body.aux(node));
-  if (op === Op.WhileLt || op === Op.Iota) return isNative(body.type(node));
-  return op >= Op.ReduceAdd && isNative(body.type(body.operand(node, 0)));
+  const kind = laneKind(body.op(node));
+  if (kind !== 'count' && kind !== 'reduce') return false;
+  // A literal mask is all on or all off, at any width.
+  const type = body.subjectType(node);
+  return isNative(type) && (kind === 'count' || !isMask(type));
 }
 
 function foldByInterpreter(body: Body, node: Value, valueFor: Substitution): Value {

@@ -3,6 +3,7 @@ import { IntCondition } from '../ir/conditions.js';
 import { integerConstant, isAllOnes, isZero } from '../ir/constants.js';
 import { compareIntegers } from '../ir/interpreter/integers.js';
 import { Op } from '../ir/op.js';
+import { hasTrait, Trait } from '../ir/operations.js';
 import { isMask, laneCount, Type } from '../ir/types.js';
 import { isOne } from './literals.js';
 
@@ -93,7 +94,7 @@ function simplifyBinary(body: Body, node: Value, a: Value, b: Value): Value {
   if (body.op(b) === Op.Const) return withLiteral(body, node, a, b);
   if (a === b) return withItself(body, node, a);
   const op = body.op(node);
-  if (op >= Op.Shl && op <= Op.Rotr) return isZero(body, a) ? a : NO_VALUE;
+  if (hasTrait(op, Trait.Shift)) return isZero(body, a) ? a : NO_VALUE;
   if (op !== Op.Concat || body.op(a) !== Op.LowerHalf || body.op(b) !== Op.UpperHalf) {
     return NO_VALUE;
   }
@@ -156,7 +157,7 @@ export function simplify(body: Body, node: Value): Value {
       return scalarInLane(body, a, body.aux(node));
     case Op.LowerHalf:
     case Op.UpperHalf:
-      return body.op(a) === Op.Concat ? body.operand(a, op - Op.LowerHalf) : NO_VALUE;
+      return body.op(a) === Op.Concat ? body.operand(a, Number(op === Op.UpperHalf)) : NO_VALUE;
     default:
       if (body.operandCount(node) !== 2) return NO_VALUE;
       return simplifyBinary(body, node, a, body.operand(node, 1));

@@ -11,8 +11,9 @@ import { accessedBytes } from './slot-uses.js';
 export function canSpeculate(body: Body, node: Value): boolean {
   const op = body.op(node);
   if (op === Op.Load) return isWithinObject(body, node);
-  if (op === Op.Fptosi || op === Op.Fptoui || op === Op.Result) return false;
-  if (!hasTrait(op, Trait.MayFault)) return !hasTrait(op, Trait.Reads | Trait.Effect);
+  if (!hasTrait(op, Trait.Division)) {
+    return op !== Op.Result && !hasTrait(op, Trait.Reads | Trait.Effect | Trait.MayFault);
+  }
   const divisor = body.operand(node, 1);
   return isInt32(body, divisor) && !isZero(body, divisor) && !isAllOnes(body, divisor);
 }

@@ -10,7 +10,7 @@ import { floatFromBits } from '../../src/ir/constants.js';
 import { splitLanes } from '../../src/ir/interpreter/evaluate.js';
 import { Interpreter } from '../../src/ir/interpreter/interpreter.js';
 import { Module } from '../../src/ir/module.js';
-import { OPERATIONS, type OperationName } from '../../src/ir/operations.js';
+import { OPERATIONS, type OperationName, resultType } from '../../src/ir/operations.js';
 import {
   bitWidth,
   isFloat,
@@ -49,10 +49,16 @@ const MOVES_BITS = ['lower_half', 'upper_half', 'concat'];
 const KEEPS_NANS = [...MOVES_BITS, 'fneg', 'fabs', 'copysign'];
 
 function subjectsOf(name: OperationName): Subject[] {
-  const { op, form, result } = OPERATIONS[name];
+  const { op, form } = OPERATIONS[name];
   const meaning = C_MEANINGS[name];
   return TYPES.filter((type) => acceptsType(op, type)).flatMap((from) => {
-    const subject = { name, from, to: result(from), aux: 0, meaning };
+    const subject = {
+      name,
+      from,
+      to: resultType(OPERATIONS[name], from, Type.Void),
+      aux: 0,
+      meaning,
+    };
     if (form === 'convert') return resultTypes(op, from).map((to) => ({ ...subject, to }));
     if (name !== 'icmp' && name !== 'fcmp') return [subject];
     const order: readonly string[] = name === 'icmp' ? INT_CONDITIONS : ['', ...FLOAT_CONDITIONS];

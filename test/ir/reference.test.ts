@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { ATTRIBUTES } from '../../src/ir/attributes.js';
 import { OPERATIONS } from '../../src/ir/operations.js';
-import { describeKinds } from '../../src/ir/verifier/type-rules.js';
+import { describeClass } from '../../src/ir/verifier/type-rules.js';
 import { expectGenerated, table } from '../docs/generated.js';
 import { read } from '../docs/pages.js';
 
@@ -17,9 +17,9 @@ const OPERANDS = {
 function operationTable() {
   const rows = Object.entries(OPERATIONS)
     .filter(([, { form }]) => form !== 'internal')
-    .map(([name, { form, accepts, meaning }]) => [
+    .map(([name, { form, takes, meaning }]) => [
       `\`${name}${OPERANDS[form]}\``,
-      describeKinds(accepts),
+      describeClass(takes),
       meaning,
     ]);
   return table(['Operation', 'Types', 'Meaning'], rows);

@@ -4,7 +4,7 @@ import type { Body, Value } from '../../src/ir/body.js';
 import { IntCondition } from '../../src/ir/conditions.js';
 import { uniformBits } from '../../src/ir/constants.js';
 import { Op } from '../../src/ir/op.js';
-import { opName } from '../../src/ir/operations.js';
+import { hasTrait, opName, Trait } from '../../src/ir/operations.js';
 import {
   bitWidth,
   doubled,
@@ -86,7 +86,7 @@ function isScalableCore(body: Body, node: Value, type: Type, from: Type) {
 function describe(body: Body, node: Value) {
   const op = body.op(node);
   const operands = body.operands(node).map((operand, index) => {
-    const isShift = op >= Op.Shl && op <= Op.Ashr && index === 1;
+    const isShift = hasTrait(op, Trait.Shift) && index === 1;
     const isUniform =
       isShift && (body.op(operand) === Op.Splat || uniformBits(body, operand) !== undefined);
     return typeName(body.type(operand)) + (isUniform ? '=uniform' : '');

@@ -1,7 +1,8 @@
 import type { Value } from '../../src/ir/body.js';
 import type { FunctionBuilder } from '../../src/ir/builder.js';
-import { Kind, kindOf, type Operation } from '../../src/ir/operations.js';
-import { ALL_TYPES, bitWidth, isVector, Type, typeName } from '../../src/ir/types.js';
+import { isInClass, type TypeClassName } from '../../src/ir/operation-row.js';
+import type { Operation } from '../../src/ir/operations.js';
+import { ALL_TYPES, bitWidth, isVector, Kind, kindOf, Type, typeName } from '../../src/ir/types.js';
 import { acceptsType } from '../../src/ir/verifier/type-rules.js';
 
 /**
@@ -55,8 +56,8 @@ export function titleOf(operands: readonly Operand[], note = '') {
   return `${operands.map(describe).join(', ')} ${note}`.trim();
 }
 
-export function typesOf(kinds: number) {
-  return ALL_TYPES.filter((type) => kindOf(type) & kinds);
+export function typesOf(name: TypeClassName) {
+  return ALL_TYPES.filter((type) => isInClass(type, name));
 }
 
 /** The types that back ends select for directly. The others get fewer variants. */

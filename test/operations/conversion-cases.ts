@@ -46,8 +46,8 @@ export function conversionRows(op: Op, from: Type, to: Type) {
   );
 }
 
-export function conversionCases({ op, accepts }: Operation): Case[] {
-  const cases = typesOf(accepts).flatMap((from) =>
+export function conversionCases({ op, takes }: Operation): Case[] {
+  const cases = typesOf(takes).flatMap((from) =>
     resultTypes(op, from).flatMap((to) =>
       sourcesFor(from, 1).map(([source]): Case => {
         const operands = [operand(from, source)];

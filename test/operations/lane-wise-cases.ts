@@ -6,7 +6,7 @@ import { splitLanes } from '../../src/ir/interpreter/evaluate.js';
 import { FLOAT_RULES } from '../../src/ir/interpreter/floats.js';
 import { INTEGER_RULES } from '../../src/ir/interpreter/integers.js';
 import { Op } from '../../src/ir/op.js';
-import { type Operation, Trait } from '../../src/ir/operations.js';
+import { type Operation, resultType, Trait } from '../../src/ir/operations.js';
 import {
   bitWidth,
   isFloat,
@@ -212,7 +212,8 @@ function consumerCases(operation: Operation, type: Type, apply: Apply, note = ''
 export const ARITIES: Record<string, number> = { unary: 1, binary: 2, ternary: 3 };
 
 export function regularCases(operation: Operation): Case[] {
-  const { op, form, result } = operation;
+  const { op, form } = operation;
+  const result = (type: Type) => resultType(operation, type, Type.Void);
   const apply: Apply = (b, [x, y, z]) => b.emit(op, result(b.typeOf(x)), 0, x, y, z);
   return typesFor(operation).flatMap((type) => {
     if (op === Op.ReduceFadd && isNative(type)) return [exactSum(type)];
@@ -297,7 +298,7 @@ export function compareCases(operation: Operation): Case[] {
     operation.op === Op.Icmp
       ? INT_CONDITIONS.map((name) => [name, (b, [x, y]) => b.icmp(name, x, y)])
       : FLOAT_CONDITIONS.map((name) => [name, (b, [x, y]) => b.fcmp(name, x, y)]);
-  return typesOf(operation.accepts).flatMap((type) =>
+  return typesOf(operation.takes).flatMap((type) =>
     tests.flatMap(([name, apply]) => [
       ...casesOf(operation, type, 2, apply, name),
       ...consumerCases(operation, type, apply, name),

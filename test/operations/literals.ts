@@ -1,5 +1,6 @@
 import { floatToBits } from '../../src/ir/constants.js';
 import { Op } from '../../src/ir/op.js';
+import { hasTrait, Trait } from '../../src/ir/operations.js';
 import { isFloat, isMask, isVector, Type } from '../../src/ir/types.js';
 import { isCommon } from './case.js';
 import { boundaries, shuffled, vectorFrom, widthOf, wrapped } from './values.js';
@@ -7,11 +8,11 @@ import { boundaries, shuffled, vectorFrom, widthOf, wrapped } from './values.js'
 /** The literals that an operation is tried with: those at which back ends change their method. */
 
 export function isShift(op: Op) {
-  return op >= Op.Shl && op <= Op.Rotr;
+  return hasTrait(op, Trait.Shift);
 }
 
 function isDivision(op: Op) {
-  return op >= Op.Sdiv && op <= Op.Urem;
+  return hasTrait(op, Trait.Division);
 }
 
 /** The edges of the immediate fields of every architecture. */

@@ -1,7 +1,7 @@
 import { ORDERINGS, type Ordering, UPDATES } from '../../src/ir/access.js';
 import type { Value } from '../../src/ir/body.js';
 import type { FunctionBuilder } from '../../src/ir/builder.js';
-import { Kind, OPERATIONS } from '../../src/ir/operations.js';
+import { OPERATIONS } from '../../src/ir/operations.js';
 import { isVector, Type, typeName } from '../../src/ir/types.js';
 import {
   type Case,
@@ -66,7 +66,7 @@ const ACCESSES = [
 ];
 
 export function loadCases(): Case[] {
-  return typesOf(OPERATIONS.load.accepts).flatMap((type) => {
+  return typesOf(OPERATIONS.load.takes).flatMap((type) => {
     const operands = [operand(Type.I64)];
     const loading = (note: string, emit: Case['emit']): Case => {
       const title = `${typeName(type)} ${note}`;
@@ -92,7 +92,7 @@ export function loadCases(): Case[] {
 }
 
 export function storeCases(): Case[] {
-  return typesOf(OPERATIONS.store.accepts).flatMap((type) => {
+  return typesOf(OPERATIONS.store.takes).flatMap((type) => {
     const storing = (source: Source, note: string, emit: Case['emit']): Case => {
       const operands = [operand(Type.I64), operand(type, source)];
       const rows = () => sampleRows([type]).map((row) => [3n, ...row]);
@@ -119,7 +119,7 @@ export function storeCases(): Case[] {
           return [];
         }),
       ),
-      ...(typesOf(Kind.Integer).includes(type) ? READ_MODIFY_WRITE : []).flatMap((name) =>
+      ...(typesOf('integer').includes(type) ? READ_MODIFY_WRITE : []).flatMap((name) =>
         (['register', 5n] as const).map((source) =>
           storing(source, `${name} in place`, (b, [, value], scratch) => {
             b.store(b[name](b.load(type, scratch), value), scratch);
@@ -225,7 +225,7 @@ function atomicCases(note: string, sources: Source[], apply: Atomic, only?: Type
   });
 }
 
-const ATOMIC_TYPES = typesOf(OPERATIONS.atomic_load.accepts).filter((type) => type !== Type.I128);
+const ATOMIC_TYPES = typesOf(OPERATIONS.atomic_load.takes);
 const ATOMIC_INTEGERS = ATOMIC_TYPES.filter((type) => type !== Type.Ptr);
 
 export function atomicLoadCases(): Case[] {

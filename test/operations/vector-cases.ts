@@ -1,4 +1,4 @@
-import { Kind, OPERATIONS } from '../../src/ir/operations.js';
+import { OPERATIONS } from '../../src/ir/operations.js';
 import {
   isMask,
   isVector,
@@ -46,7 +46,7 @@ function scalarSources(type: Type): Source[] {
 }
 
 export function selectCases(): Case[] {
-  return typesOf(OPERATIONS.select.accepts).flatMap((type) => {
+  return typesOf(OPERATIONS.select.takes).flatMap((type) => {
     const conditions = isVector(type) ? [Type.Bool, maskFor(type)] : [Type.Bool];
     const arms: Source[][] = [
       ['register', 'register'],
@@ -69,7 +69,7 @@ export function selectCases(): Case[] {
 }
 
 export function splatCases(): Case[] {
-  return typesOf(OPERATIONS.splat.accepts).flatMap((type) => {
+  return typesOf(OPERATIONS.splat.takes).flatMap((type) => {
     const lane = isMask(type) ? Type.Bool : laneType(type);
     return [...scalarSources(lane), arbitrary(lane)].map((source) =>
       moving([operand(lane, source)], `to ${typeName(type)}`, (b, [x]) => [b.splat(type, x)], 8),
@@ -192,7 +192,7 @@ export function shuffleCases(): Case[] {
 export function lookupCases(): Case[] {
   const table = vectorOf(Type.I8, 16);
   const everyIndex = product([range(256).map(BigInt)]);
-  const byteVectors = typesOf(Kind.IntegerVector).filter((type) => laneType(type) === Type.I8);
+  const byteVectors = typesOf('integerVector').filter((type) => laneType(type) === Type.I8);
   const emit: Case['emit'] = (b, [entries, indices]) => [b.lookup(entries, indices)];
   return byteVectors.flatMap((type) => [
     ...(['register', 'memory', arbitrary(table)] as const).map((source): Case => {

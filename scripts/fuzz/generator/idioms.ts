@@ -1,11 +1,12 @@
 /** Shapes that passes and selection look for, and near misses, which chance would seldom make. */
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../../../src/ir/conditions.js';
 import { Op } from '../../../src/ir/op.js';
-import { Kind, kindOf } from '../../../src/ir/operations.js';
 import {
   isFloat,
   isInteger,
   isVector,
+  Kind,
+  kindOf,
   laneBits,
   laneType,
   maskFor,

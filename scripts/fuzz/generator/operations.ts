@@ -1,6 +1,7 @@
 /** One instruction that gives a wanted type, with operands for which its meaning is defined. */
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../../../src/ir/conditions.js';
 import { Op } from '../../../src/ir/op.js';
+import { BYTE_TABLE } from '../../../src/ir/operation-row.js';
 import { OPERATIONS, type OperationName } from '../../../src/ir/operations.js';
 import {
   asInteger,
@@ -15,7 +16,6 @@ import {
   Type,
   typeName,
 } from '../../../src/ir/types.js';
-import { BYTE_TABLE } from '../../../src/ir/verifier/type-rules.js';
 import type { Code, Value } from './code.js';
 import { IDIOMS } from './idioms.js';
 import { integer, lanesOf, literal, shuffleIndices } from './literals.js';

@@ -4,7 +4,7 @@ import { resolveTarget } from '../../../isa/target.js';
 import { SwageError } from '../../../src/diagnostics.js';
 import { Module } from '../../../src/ir/module.js';
 import { Op } from '../../../src/ir/op.js';
-import { OPERATIONS, type OperationName } from '../../../src/ir/operations.js';
+import { OPERATIONS, type OperationName, resultType } from '../../../src/ir/operations.js';
 import { ALL_TYPES, isNative, isVector, laneType, maskFor, Type } from '../../../src/ir/types.js';
 import { acceptsType, checkConversion } from '../../../src/ir/verifier/type-rules.js';
 import { lazy } from '../../../src/support/lazy.js';
@@ -56,11 +56,12 @@ function converts(op: Op, from: Type, to: Type): boolean {
 }
 
 function gives(name: OperationName, from: Type, to: Type): boolean {
-  const { op, form, result } = OPERATIONS[name];
+  const row = OPERATIONS[name];
+  const { op, form } = row;
   if (op === Op.Ptradd) return from === Type.Ptr && to === Type.Ptr;
   if (!acceptsType(op, from)) return false;
   if (form === 'special') return SPECIAL_RESULTS[name]?.(from).includes(to) ?? false;
-  return form === 'convert' ? converts(op, from, to) : result(from) === to;
+  return form === 'convert' ? converts(op, from, to) : resultType(row, from, MODULE.isize) === to;
 }
 
 const known = new Map<Type, readonly Producer[]>();

@@ -1,7 +1,9 @@
 /** Division by literals, remainders from quotients, and the divisions that libgcc lacks. */
+
 import type { Value } from '../../ir/body.js';
 import { uniformBits } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
+import { hasTrait, Trait } from '../../ir/operations.js';
 import { isVector, laneBits, Type } from '../../ir/types.js';
 import { type Expander, halfOf, type Node, type Rule, type Rules } from './expander.js';
 import { lacksHelper } from './helpers.js';
@@ -74,12 +76,8 @@ function signedQuotient(b: Expander, x: Value, divisor: bigint): Value {
   return b.add(b.shiftSigned(product, shift), isNegative);
 }
 
-export function isDivision(op: Op): boolean {
-  return op >= Op.Sdiv && op <= Op.Urem;
-}
-
 export function divideByLiteral(b: Expander, { op, type, x, y }: Node): Value | undefined {
-  if (!isDivision(op)) return undefined;
+  if (!hasTrait(op, Trait.Division)) return undefined;
   const unsigned = uniformBits(b.body, y);
   const bits = laneBits(type);
   // A back end declines every literal, and a machine that divides has no helper to fall back on.

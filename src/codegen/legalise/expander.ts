@@ -3,7 +3,7 @@ import { type Body, NO_VALUE, SCALABLE_SLOT, type Value } from '../../ir/body.js
 import { constantBits, constantBytes } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
-import { operationOf } from '../../ir/operations.js';
+import { operationOf, resultType } from '../../ir/operations.js';
 import {
   ALL_TYPES,
   asInteger,
@@ -133,10 +133,11 @@ export abstract class Expander extends InstructionBuilder implements Rewriter {
 
   /** Whether the selector takes a regular operation on any operands of `type`. */
   has(op: Op, type: Type, aux = 0): boolean {
-    const { form, result } = operationOf(op);
+    const row = operationOf(op);
+    const { form } = row;
     const y = form === 'unary' ? NO_VALUE : this.unknown(type);
     const z = form === 'ternary' ? this.unknown(type) : NO_VALUE;
-    return this.takes(op, result(type), aux, this.unknown(type), y, z);
+    return this.takes(op, resultType(row, type, this.word), aux, this.unknown(type), y, z);
   }
 
   converts(op: Op, from: Type, to: Type): boolean {

@@ -1,15 +1,10 @@
 /** Conversions between integers and floats, from the signed ones at the widths that exist. */
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
-import { asInteger, bitWidth, isVector, laneBits, Type } from '../../ir/types.js';
+import { asInteger, bitWidth, floatFormatOf, isVector, laneBits, Type } from '../../ir/types.js';
 import { type Expander, halfOf, type Node, type Rules } from './expander.js';
-import { fractionBits } from './floats.js';
 import { lacksHelper } from './helpers.js';
 import { withSign } from './integers.js';
-
-function exponentBias(float: Type): number {
-  return float === Type.F32 ? 127 : 1023;
-}
 
 /** Converts the leading half, with a last bit that says whether any were dropped, and scales it. */
 function longUnsignedToFloat(b: Expander, { type, from, x }: Node): Value {
@@ -19,16 +14,16 @@ function longUnsignedToFloat(b: Expander, { type, from, x }: Node): Value {
   const leading = b.lshr(x, amount);
   const isInexact = b.icmp('ne', b.shl(leading, amount), x);
   const rounded = b.uitofp(b.or(b.lowPart(leading), b.zext(isInexact, half)), type);
-  const exponent = b.resize(b.add(dropped, b.int(half, exponentBias(type))), asInteger(type));
-  return b.fmul(rounded, b.bitcast(b.shiftLeft(exponent, fractionBits(type)), type));
+  const exponent = b.resize(b.add(dropped, b.int(half, floatFormatOf(type).bias)), asInteger(type));
+  return b.fmul(rounded, b.bitcast(b.shiftLeft(exponent, floatFormatOf(type).fractionBits), type));
 }
 
 /** Moves the significand into place by the exponent. The sign is ignored. */
 function floatToLongUnsigned(b: Expander, { type, from, x }: Node): Value {
   const bits = b.asBits(b.fabs(x));
-  const fraction = fractionBits(from);
+  const fraction = floatFormatOf(from).fractionBits;
   const biased = b.resize(b.shiftRight(bits, fraction), Type.I32);
-  const exponent = b.sub(biased, b.like(biased, exponentBias(from)));
+  const exponent = b.sub(biased, b.like(biased, floatFormatOf(from).bias));
   const significand = b.or(
     b.shiftLeft(b.zext(bits, type), bitWidth(type) - 1 - fraction),
     b.signBit(type),
@@ -57,7 +52,7 @@ function unsignedToFloat(b: Expander, node: Node): Value | undefined {
   }
   if (lacksHelper(b, from)) return longUnsignedToFloat(b, node);
   if (!b.converts(Op.Sitofp, from, type)) return undefined;
-  if (isVector(type) || bits <= fractionBits(type)) {
+  if (isVector(type) || bits <= floatFormatOf(type).fractionBits) {
     // Both halves convert exactly, so only their sum is rounded.
     const high = b.sitofp(b.shiftRight(x, bits >> 1), type);
     const low = b.sitofp(b.and(x, b.lowBits(from, bits >> 1)), type);

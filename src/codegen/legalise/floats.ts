@@ -1,13 +1,8 @@
 /** Float operations from bit operations, comparisons and addition, on scalars and vectors. */
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
-import { asInteger, laneType, Type } from '../../ir/types.js';
+import { asInteger, floatFormatOf } from '../../ir/types.js';
 import type { Expander, Node, Rule, Rules } from './expander.js';
-
-/** The bits of the significand that are stored. */
-export function fractionBits(type: Type): number {
-  return laneType(type) === Type.F32 ? 23 : 52;
-}
 
 /** Applies a bitwise operation to a float's bits and to those of `other`. */
 function onBits(b: Expander, op: Op, x: Value, other: Value): Value {
@@ -20,7 +15,7 @@ function signBitOf(b: Expander, x: Value): Value {
 
 /** Adding and taking away a number whose last bit is worth 1 rounds to even. */
 function nearest(b: Expander, { type, x }: Node): Value {
-  const threshold = b.float(type, 2 ** fractionBits(type));
+  const threshold = b.float(type, 2 ** floatFormatOf(type).fractionBits);
   const magnitude = b.fabs(x);
   const rounded = onBits(
     b,

@@ -4,7 +4,7 @@ import { NO_VALUE, type Value } from '../../ir/body.js';
 import { FloatCondition, IntCondition, negateFloat, negateInt } from '../../ir/conditions.js';
 import type { Parameter, Signature } from '../../ir/items.js';
 import { Op } from '../../ir/op.js';
-import { bitWidth, isVector, Type } from '../../ir/types.js';
+import { bitWidth, byLaneType, isVector, Type } from '../../ir/types.js';
 import { emitHelperCall } from '../calls/helper-call.js';
 import type { Expander, Node } from './expander.js';
 
@@ -16,6 +16,8 @@ const MODES: Partial<Record<Type, string>> = {
   [Type.F32]: 'sf',
   [Type.F64]: 'df',
 };
+
+const libmSuffix = byLaneType({ [Type.F32]: 'f', [Type.F64]: '' });
 
 type Namer = (from: Type, to: Type) => string;
 
@@ -30,7 +32,7 @@ const conversion =
 const libm =
   (stem: string): Namer =>
   (type) =>
-    type === Type.F32 ? `${stem}f` : stem;
+    stem + libmSuffix(type);
 
 const ARITHMETIC: Partial<Record<Op, Namer>> = {
   [Op.Mul]: binary('mul'),

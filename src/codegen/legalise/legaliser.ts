@@ -11,7 +11,7 @@
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
-import { OP_LIMIT, opName } from '../../ir/operations.js';
+import { hasTrait, OP_LIMIT, opName, Trait } from '../../ir/operations.js';
 import { asInteger, doubled, type Type, typeName } from '../../ir/types.js';
 import { IntList } from '../../support/int-list.js';
 import type { CallPlan } from '../calls/call-plan.js';
@@ -33,18 +33,12 @@ const enum Check {
   Opaque,
 }
 
-const CHECKS = new Uint8Array(OP_LIMIT);
+const CHECKS = Uint8Array.from({ length: OP_LIMIT }, (_, op) =>
+  hasTrait(op, Trait.Structural) ? Check.Structural : Check.Ask,
+);
 for (const op of [Op.Sext, Op.Zext, Op.Trunc, Op.Bitcast]) CHECKS[op] = Check.Conversion;
 for (const op of [Op.Load, Op.Store]) CHECKS[op] = Check.Access;
 CHECKS[Op.Opaque] = Check.Opaque;
-// biome-ignore format: a list
-for (const op of [
-  Op.Addr, Op.StackSlot, Op.StackAlloc, Op.StackSave, Op.StackRestore, Op.Jump, Op.Branch, Op.Ret,
-  Op.Trap, Op.Unreachable, Op.Result, Op.IncomingAddress, Op.OutgoingAddress, Op.PlacedCall,
-  Op.LoadInterleaved, Op.StoreInterleaved, Op.Barrier, Op.DebugTrap,
-  Op.PlacedTailCall, Op.JumpTable, Op.Machine, Op.ThreadPointer, Op.FixedThreadOffset,
-  Op.LoadedThreadOffset,
-]) CHECKS[op] = Check.Structural;
 
 /** Far more than any chain of rules needs. Going deeper means that they form a cycle. */
 const MAX_DEPTH = 64;

@@ -14,8 +14,10 @@
  *
  * The rest is built from those, or as a last resort by a loop over the lanes in memory.
  */
+
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
+import { laneKind } from '../../ir/operations.js';
 import {
   asInteger,
   isMask,
@@ -27,7 +29,7 @@ import {
   widened,
 } from '../../ir/types.js';
 import type { Expander, Node, Rule, Rules } from './expander.js';
-import { clampForNarrowing, REDUCTION_STEPS } from './vector-operations.js';
+import { clampForNarrowing, REDUCTIONS } from './vector-operations.js';
 
 /** A mask and the integer vector of its shape. No other `bitcast` has a rule. */
 export function convertMask(b: Expander, { type, from, x }: Node): Value | undefined {
@@ -92,7 +94,7 @@ function reduceInMemory(b: Expander, { op, type, from, x }: Node): Value {
   const lanes = inMemory(b, x, 0);
   forEachLane(b, from, 1, (at) => {
     const next = b.load(type, b.ptradd(lanes, at));
-    b.store(b.apply(REDUCTION_STEPS[op], b.load(type, lanes), next), lanes);
+    b.store(b.apply(REDUCTIONS[op].step, b.load(type, lanes), next), lanes);
   });
   return b.load(type, lanes);
 }
@@ -112,6 +114,6 @@ function mapInMemory(b: Expander, node: Node): Value {
 
 export function loopOverLanes(b: Expander, node: Node): Value | undefined {
   if (isMask(node.from)) return undefined;
-  if (node.op in REDUCTION_STEPS) return reduceInMemory(b, node);
-  return node.op < Op.Bitcast ? mapInMemory(b, node) : undefined;
+  if (node.op in REDUCTIONS) return reduceInMemory(b, node);
+  return laneKind(node.op) === 'each' ? mapInMemory(b, node) : undefined;
 }

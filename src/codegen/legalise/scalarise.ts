@@ -5,7 +5,7 @@ import { Op } from '../../ir/op.js';
 import { isMask, laneBits, laneCount, laneType, Type } from '../../ir/types.js';
 import { bitcastHalves } from './conversions.js';
 import { type Expander, type Node, type Rule, type Rules, VECTOR_BYTES } from './expander.js';
-import { clampForNarrowing, DOT_SIGNS, REDUCTION_STEPS, WIDENINGS } from './vector-operations.js';
+import { clampForNarrowing, DOT_PRODUCTS, REDUCTIONS, WIDENINGS } from './vector-operations.js';
 
 /** The vector of `type` whose lanes `make` gives. */
 function build(b: Expander, type: Type, make: (index: number) => Value): Value {
@@ -55,7 +55,7 @@ function narrow(b: Expander, node: Node): Value {
 
 function dotProduct(b: Expander, { op, type, from, x, y }: Node): Value {
   const length = laneCount(from) / laneCount(type);
-  const [first, second] = DOT_SIGNS[op].map((isSigned) => (isSigned ? Op.Sext : Op.Zext));
+  const [first, second] = DOT_PRODUCTS[op].signs.map((isSigned) => (isSigned ? Op.Sext : Op.Zext));
   const product = (index: number): Value =>
     b.mul(
       b.emit(first, Type.I32, 0, b.lane(x, index)),
@@ -133,12 +133,12 @@ const BY_LANES: Rules = {
   [Op.MaskBits]: maskBits,
 };
 
-const reduce: Rule = (b, { op, x }) => combine(b, REDUCTION_STEPS[op], b.lanesOf(x));
+const reduce: Rule = (b, { op, x }) => combine(b, REDUCTIONS[op].step, b.lanesOf(x));
 
 export function scalarise(b: Expander, node: Node): Value | undefined {
   const { op } = node;
   if (op in WIDENINGS) return widen(b, node);
-  if (op in DOT_SIGNS) return dotProduct(b, node);
-  if (op in REDUCTION_STEPS) return reduce(b, node);
+  if (op in DOT_PRODUCTS) return dotProduct(b, node);
+  if (op in REDUCTIONS) return reduce(b, node);
   return (BY_LANES[op] ?? eachLane)(b, node);
 }

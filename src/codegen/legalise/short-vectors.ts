@@ -2,14 +2,15 @@
  * Does an operation on 64-bit vectors in the low half of 128-bit ones. The upper half is junk,
  * which must never reach memory, a scalar result or a divisor.
  */
+
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
+import { hasTrait, laneKind, Trait } from '../../ir/operations.js';
 import { doubled, isVector, laneCount, Type, vectorOf } from '../../ir/types.js';
-import { isDivision } from './division.js';
 import { type Expander, type Node, type Rules, Shape } from './expander.js';
 import { scalarise } from './scalarise.js';
 import { reduceByShuffles } from './shuffles.js';
-import { isNarrowing, REDUCTION_STEPS, WIDENINGS } from './vector-operations.js';
+import { REDUCTIONS, WIDENINGS } from './vector-operations.js';
 
 /** The scalar that carries a short vector to and from memory: a float shares its registers. */
 function carrier(b: Expander): Type {
@@ -64,14 +65,14 @@ export function inContainer(b: Expander, node: Node): Value | undefined {
   const { op, type, from, x, y } = node;
   const rule = IN_CONTAINER[op];
   if (rule) return rule(b, node);
-  if (op in REDUCTION_STEPS) return reduceByShuffles(b, op, b.container(x), laneCount(from));
-  if (isDivision(op) && !b.isLiteral(y)) return scalarise(b, node);
+  if (op in REDUCTIONS) return reduceByShuffles(b, op, b.container(x), laneCount(from));
+  if (hasTrait(op, Trait.Division) && !b.isLiteral(y)) return scalarise(b, node);
   if (op in WIDENINGS) {
     const { isHigh, low } = WIDENINGS[op];
     const both = b.emit(low, doubled(type), 0, b.container(x));
     return isHigh ? b.highPart(both) : b.lowPart(both);
   }
-  if (isNarrowing(op)) {
+  if (laneKind(op) === 'narrow') {
     const both = b.concat(x, y);
     return b.shortIn(b.again(node, doubled(type), both, both));
   }

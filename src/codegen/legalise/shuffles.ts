@@ -26,7 +26,7 @@ import {
   VECTOR_BITS,
   VECTOR_BYTES,
 } from './expander.js';
-import { clampForNarrowing, REDUCTION_STEPS, WIDENINGS } from './vector-operations.js';
+import { clampForNarrowing, REDUCTIONS, WIDENINGS } from './vector-operations.js';
 
 const BYTES = vectorOf(Type.I8, VECTOR_BYTES);
 const DOUBLE_WORDS = vectorOf(Type.I64, 2);
@@ -202,7 +202,7 @@ const narrowSaturating: Rule = (b, { op, type, x, y }) =>
 
 /** Reduces the first `count` lanes of a 128-bit vector. */
 export function reduceByShuffles(b: Expander, op: Op, vector: Value, count: number): Value {
-  const step = REDUCTION_STEPS[op];
+  const step = REDUCTIONS[op].step;
   const type = b.typeOf(vector);
   let partial = vector;
   for (let distance = count >> 1; distance > 0; distance >>= 1) {
@@ -239,7 +239,7 @@ function halfOfVector(b: Expander, { op, from, x }: Node): Value | undefined {
 }
 
 export const SHUFFLE_RULES: Rules = {
-  ...Object.fromEntries(Object.keys(REDUCTION_STEPS).map((op) => [op, reduce])),
+  ...Object.fromEntries(Object.keys(REDUCTIONS).map((op) => [op, reduce])),
   ...Object.fromEntries(Object.keys(WIDENINGS).map((op) => [op, widen])),
   [Op.Shuffle]: shuffle,
   [Op.ExtractLane]: extractLane,

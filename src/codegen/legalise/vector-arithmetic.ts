@@ -16,7 +16,7 @@ import {
 import { sumBytes } from './bit-counts.js';
 import { type Expander, type Node, type Rule, type Rules, VECTOR_BYTES } from './expander.js';
 import type { Rewriter } from './legality.js';
-import { DOT_SIGNS } from './vector-operations.js';
+import { DOT_PRODUCTS } from './vector-operations.js';
 
 /** The scalar that every lane of `vector` is known to hold. */
 function commonLane(b: Expander, vector: Value): Value | undefined {
@@ -108,10 +108,12 @@ const dotPairs: Rule = (b, node) => {
  * second product removes. That serves if the target has a product that differs in one sign.
  */
 function dotQuads(b: Expander, { op, type, from, x, y }: Node): Value {
-  const signs = DOT_SIGNS[op];
+  const signs = DOT_PRODUCTS[op].signs;
   const bias = b.signBit(from);
   for (const peer of [Op.SdotQuads, Op.UdotQuads, Op.UsdotQuads]) {
-    const [flipsX, flipsY] = DOT_SIGNS[peer].map((isSigned, index) => isSigned !== signs[index]);
+    const [flipsX, flipsY] = DOT_PRODUCTS[peer].signs.map(
+      (isSigned, index) => isSigned !== signs[index],
+    );
     if (flipsX === flipsY || !b.has(peer, from)) continue;
     const dot = (left: Value, right: Value): Value => b.emit(peer, type, 0, left, right);
     if (flipsX) return b.sub(dot(b.xor(x, bias), y), dot(bias, y));

@@ -1,10 +1,12 @@
 /** Does an operation on a vector of more than 128 bits as operations on its halves. */
+
 import type { Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
+import { laneKind } from '../../ir/operations.js';
 import { laneCount } from '../../ir/types.js';
 import { bitcastHalves } from './conversions.js';
 import { type Expander, halfOf, type Node, type Rules, Shape } from './expander.js';
-import { isNarrowing, REDUCTION_STEPS, WIDENINGS } from './vector-operations.js';
+import { REDUCTIONS, WIDENINGS } from './vector-operations.js';
 import { eachHalf, loadHalves, storeHalves } from './wide-integers.js';
 
 /** Each half of the result draws on up to four halves of the operands. */
@@ -91,8 +93,8 @@ const BY_HALVES: Rules = {
 
 export function inHalves(b: Expander, node: Node): Value | undefined {
   const { op, type, x, y } = node;
-  if (op in REDUCTION_STEPS) {
-    return b.again(node, type, b.apply(REDUCTION_STEPS[op], ...b.halves(x)));
+  if (op in REDUCTIONS) {
+    return b.again(node, type, b.apply(REDUCTIONS[op].step, ...b.halves(x)));
   }
   if (op in WIDENINGS) {
     const { isHigh, low, high } = WIDENINGS[op];
@@ -100,7 +102,7 @@ export function inHalves(b: Expander, node: Node): Value | undefined {
     const half = halfOf(type);
     return b.pair(type, b.emit(low, half, 0, source), b.emit(high, half, 0, source));
   }
-  if (isNarrowing(op)) {
+  if (laneKind(op) === 'narrow') {
     const [low, high] = [x, y].map((operand) => b.again(node, halfOf(type), ...b.halves(operand)));
     return b.pair(type, low, high);
   }

@@ -4,6 +4,7 @@ import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
+import { hasTrait, Trait } from '../../ir/operations.js';
 
 /** A function split in two: the blocks that may run before its prologue, and the others. */
 export interface Wrapping {
@@ -65,7 +66,7 @@ function usesFrameAddress(body: Body, node: Value): boolean {
 function needsFrame(body: Body, block: Block): boolean {
   for (let node = body.first(block); node; node = body.next(node)) {
     const op = body.op(node);
-    if (op === Op.PlacedCall || (op >= Op.StackAlloc && op <= Op.StackRestore)) return true;
+    if (op === Op.PlacedCall || hasTrait(op, Trait.UsesStackPointer)) return true;
     if (usesFrameAddress(body, node) && !isFrameAddress(body, node)) return true;
   }
   return false;

@@ -106,7 +106,7 @@ class Sinker {
       const operand = body.operand(node, index);
       const isLastUse = this.target[operand] === NO_BLOCK && body.block(operand) !== NO_BLOCK;
       // Its load would be carried in its place, and could no longer be folded into it.
-      if (isLastUse && body.op(operand) === Op.Load && !hasTrait(op, Trait.MayFault)) return false;
+      if (isLastUse && body.op(operand) === Op.Load && !hasTrait(op, Trait.Division)) return false;
       if (isLastUse) carried++;
     }
     // Keeping two values alive in place of one pays only if the work may be skipped.

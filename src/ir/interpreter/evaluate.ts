@@ -1,5 +1,6 @@
 import type { Body, Value } from '../body.js';
 import { Op } from '../op.js';
+import { OPERATIONS } from '../operations.js';
 import { isNative, isVector, laneBits, laneCount, laneType, type Type } from '../types.js';
 import { compareFloats, FLOAT_RULES } from './floats.js';
 import { clampSigned, clampUnsigned, compareIntegers, INTEGER_RULES, signed } from './integers.js';
@@ -116,18 +117,14 @@ function reducing(op: Op): Rule {
   });
 }
 
-function dotPairs(a: bigint[], b: bigint[], { from }: Shape): bigint[] {
-  const width = laneBits(from);
-  const products = a.map((lane, index) => signed(width, lane) * signed(width, b[index]));
-  return lowerHalf(products).map((_, index) => products[2 * index] + products[2 * index + 1]);
-}
-
-function dotQuads(signsFirst: boolean, signsSecond: boolean): Rule {
-  const read = (byte: bigint, signs: boolean): bigint => (signs ? signed(8, byte) : byte);
-  return acrossLanes((a, b) => {
-    const sums = new Array<bigint>(a.length / 4).fill(0n);
-    for (const [index, byte] of a.entries()) {
-      sums[index >> 2] += read(byte, signsFirst) * read(b[index], signsSecond);
+function dotProduct([signsFirst, signsSecond]: readonly boolean[]): Rule {
+  return acrossLanes((a, b, { from, to }) => {
+    const width = laneBits(from);
+    const read = (lane: bigint, signs: boolean): bigint => (signs ? signed(width, lane) : lane);
+    const length = laneBits(to) / width;
+    const sums = new Array<bigint>(a.length / length).fill(0n);
+    for (const [index, lane] of a.entries()) {
+      sums[Math.floor(index / length)] += read(lane, signsFirst) * read(b[index], signsSecond);
     }
     return sums;
   });
@@ -181,20 +178,10 @@ const RULES: Record<number, Rule> = {
   [Op.LowerHalf]: acrossLanes(lowerHalf),
   [Op.UpperHalf]: acrossLanes(upperHalf),
   [Op.Concat]: acrossLanes((a, b) => [...a, ...b]),
-  [Op.SwidenLow]: widening(lowerHalf, Op.Sext),
-  [Op.SwidenHigh]: widening(upperHalf, Op.Sext),
-  [Op.UwidenLow]: widening(lowerHalf, Op.Zext),
-  [Op.UwidenHigh]: widening(upperHalf, Op.Zext),
-  [Op.FwidenLow]: widening(lowerHalf, Op.Fpext),
-  [Op.FwidenHigh]: widening(upperHalf, Op.Fpext),
   [Op.Narrow]: narrowing(Op.Trunc),
   [Op.SnarrowSat]: clamping(clampSigned),
   [Op.UnarrowSat]: clamping(clampUnsigned),
   [Op.Fnarrow]: narrowing(Op.Fptrunc),
-  [Op.DotPairs]: acrossLanes(dotPairs),
-  [Op.SdotQuads]: dotQuads(true, true),
-  [Op.UdotQuads]: dotQuads(false, false),
-  [Op.UsdotQuads]: dotQuads(false, true),
   [Op.Lanes]: ({ aux, granules }) => BigInt(countLanes(aux, granules)),
   [Op.Iota]: (shape) => byLane(shape, (lane) => lane),
   [Op.WhileLt]: (shape, index, end) => byLane(shape, (lane) => index + lane < end),
@@ -202,18 +189,14 @@ const RULES: Record<number, Rule> = {
   [Op.Any]: acrossLanes((a) => [a.some(Boolean)]),
   [Op.All]: acrossLanes((a) => [a.every(Boolean)]),
   [Op.MaskBits]: maskBits,
-  [Op.ReduceAdd]: reducing(Op.Add),
-  [Op.ReduceAnd]: reducing(Op.And),
-  [Op.ReduceOr]: reducing(Op.Or),
-  [Op.ReduceXor]: reducing(Op.Xor),
-  [Op.ReduceSmin]: reducing(Op.Smin),
-  [Op.ReduceSmax]: reducing(Op.Smax),
-  [Op.ReduceUmin]: reducing(Op.Umin),
-  [Op.ReduceUmax]: reducing(Op.Umax),
-  [Op.ReduceFadd]: reducing(Op.Fadd),
-  [Op.ReduceFmin]: reducing(Op.Fmin),
-  [Op.ReduceFmax]: reducing(Op.Fmax),
 };
+for (const { op, lanes } of Object.values(OPERATIONS)) {
+  if (lanes.kind === 'reduce') RULES[op] ??= reducing(lanes.step);
+  if (lanes.kind === 'dot') RULES[op] = dotProduct(lanes.signs);
+  if (lanes.kind === 'widen') {
+    RULES[op] = widening(lanes.isHigh ? upperHalf : lowerHalf, lanes.extension);
+  }
+}
 for (const [op, rule] of Object.entries(INTEGER_RULES)) {
   RULES[Number(op)] = laneWise(({ from }, a, b) => rule(laneBits(from), a, b));
 }

@@ -1,7 +1,7 @@
 import { FloatCondition } from '../conditions.js';
 import { floatFromBits, floatToBits } from '../constants.js';
 import { Op } from '../op.js';
-import { laneBits, Type, typeName } from '../types.js';
+import { floatFormatOf, laneBits, type Type, typeName } from '../types.js';
 import { bitLength, clampSigned, clampUnsigned, signed, UndefinedBehaviour } from './integers.js';
 
 /**
@@ -12,19 +12,11 @@ import { bitLength, clampSigned, clampUnsigned, signed, UndefinedBehaviour } fro
 /** `from` is the type of the operands' lanes, and `to` that of the result's. */
 export type FloatRule = (from: Type, to: Type, a: bigint, b: bigint, c: bigint) => bigint;
 
-interface Format {
-  /** The stored bits of the significand. */
-  readonly fractionBits: number;
-  /** The least subnormal is two to this power. */
-  readonly leastExponent: number;
-  readonly infinity: bigint;
-  readonly sign: bigint;
+/** The least subnormal is two to this power. */
+function leastExponentOf(type: Type): number {
+  const { bias, fractionBits } = floatFormatOf(type);
+  return 1 - bias - fractionBits;
 }
-
-const FORMATS: Readonly<Record<number, Format>> = {
-  [Type.F32]: { fractionBits: 23, leastExponent: -149, infinity: 0xffn << 23n, sign: 1n << 31n },
-  [Type.F64]: { fractionBits: 52, leastExponent: -1074, infinity: 0x7ffn << 52n, sign: 1n << 63n },
-};
 
 /** The number `significand` × 2^`exponent`. */
 interface Exact {
@@ -34,17 +26,20 @@ interface Exact {
 
 function encode(type: Type, value: number): bigint {
   if (!Number.isNaN(value)) return floatToBits(type, value);
-  const { infinity, fractionBits } = FORMATS[type];
-  return infinity | (1n << BigInt(fractionBits - 1));
+  const { infinity, quiet } = floatFormatOf(type);
+  return infinity | quiet;
 }
 
 /** Of a finite float. */
 function exactValue(type: Type, bits: bigint): Exact {
-  const { fractionBits, leastExponent, sign } = FORMATS[type];
+  const { fractionBits, sign } = floatFormatOf(type);
   const unsigned = bits & (sign - 1n);
   const scale = Math.max(Number(unsigned >> BigInt(fractionBits)) - 1, 0);
   const magnitude = unsigned - (BigInt(scale) << BigInt(fractionBits));
-  return { significand: bits & sign ? -magnitude : magnitude, exponent: leastExponent + scale };
+  return {
+    significand: bits & sign ? -magnitude : magnitude,
+    exponent: leastExponentOf(type) + scale,
+  };
 }
 
 /** `magnitude` / 2^`shift` to the nearest integer, ties to even. */
@@ -56,7 +51,8 @@ function shiftRounded(magnitude: bigint, shift: bigint): bigint {
 
 function nearestFloat(type: Type, { significand, exponent }: Exact): bigint {
   if (significand === 0n) return 0n;
-  const { fractionBits, leastExponent, infinity, sign } = FORMATS[type];
+  const { fractionBits, infinity, sign } = floatFormatOf(type);
+  const leastExponent = leastExponentOf(type);
   const magnitude = significand < 0n ? -significand : significand;
   const lastPlace = Math.max(exponent + bitLength(magnitude) - 1 - fractionBits, leastExponent);
   // The leading bit, and any carry out of the rounding, add themselves to the exponent field.

@@ -13,7 +13,8 @@ import type { Memory } from './memory.js';
  * C type of every target.
  */
 
-const AGGREGATE = TYPE_LIMIT;
+/** No value has this type. */
+const AGGREGATE = TYPE_LIMIT - 1;
 const HEADER_BYTES = 5;
 
 function entry(tag: number, bytes: Uint8Array): number[] {

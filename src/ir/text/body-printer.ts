@@ -1,12 +1,10 @@
-import { alignOf, INLINE, isVolatile, orderingOf, updateOf } from '../access.js';
 import { type Block, type Body, ENTRY, type Value } from '../body.js';
-import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../conditions.js';
 import { constantBits } from '../constants.js';
-import { testedEntries } from '../features.js';
 import { valueTypeOf } from '../items.js';
 import { Op } from '../op.js';
-import { operationOf, opName } from '../operations.js';
-import { laneType, Type, typeName } from '../types.js';
+import { isCall, type Operation, operationOf, opName, writtenAt } from '../operations.js';
+import { Type, typeName } from '../types.js';
+import { IMMEDIATES } from './immediates.js';
 import { formatLiteral } from './literals.js';
 import { spellName, spellWord, UniqueNames } from './names.js';
 import type { TypePrinter } from './type-printer.js';
@@ -131,104 +129,41 @@ export class BodyPrinter {
   private instruction(node: Value): string {
     const results = this.resultNames(node).join(', ');
     const unchecked = this.body.unchecked.has(node) ? ' unchecked' : '';
-    const text = `${opName(this.body.op(node))}${unchecked} ${this.details(node)}`.trimEnd();
+    const text = `${opName(this.body.op(node))}${unchecked} ${this.details(node).trim()}`.trimEnd();
     return results ? `${results} = ${text}` : text;
   }
 
   /** What follows the operation's name. */
   private details(node: Value): string {
     const { body } = this;
-    const op = body.op(node);
-    const aux = body.aux(node);
+    const row = operationOf(body.op(node));
     const operands = body.operands(node);
-    const [first, second] = operands;
-    const all = this.list(operands);
-    const own = this.typeOf(node);
-    switch (op) {
-      case Op.Icmp:
-        return `${INT_CONDITIONS[aux]} ${this.typeOf(first)} ${all}`;
-      case Op.Fcmp:
-        return `${FLOAT_CONDITIONS[aux - 1]} ${this.typeOf(first)} ${all}`;
-      case Op.Select:
-        return `${own} ${this.operand(first, true)}, ${this.list(operands.slice(1))}`;
-      case Op.Splat:
-      case Op.Lookup:
-      case Op.Iota:
-      case Op.WhileLt:
-      case Op.LoadMasked:
-      case Op.Gather:
-        return `${own} ${all}`;
-      case Op.Lanes:
-        return typeName(aux);
-      case Op.FirstOn:
-        return `${this.typeOf(first)} ${all}`;
-      case Op.StoreMasked:
-        return `${this.typeOf(second)} ${this.list([second, first, operands[2]])}`;
-      case Op.VaArg:
-        return `${this.types.type(body.takenType(node))} ${all}`;
-      case Op.ExtractLane:
-      case Op.InsertLane:
-        return `${this.typeOf(first)} ${all}, ${aux}`;
-      case Op.Shuffle:
-        return `${own} ${all}, <${body.blobs[aux].join(', ')}>`;
-      case Op.Addr:
-        return `@${spellName(body.module.items[aux]?.name ?? `missing.${aux}`)}`;
-      case Op.Load:
-        return `${own} ${all}${this.access(aux, body.type(node))}`;
-      case Op.Store:
-        return [
-          this.typeOf(second),
-          this.list([second, first]) + this.access(aux, body.type(second)),
-        ].join(' ');
-      case Op.Memcpy:
-      case Op.Memmove:
-      case Op.Memset:
-        return (aux & INLINE ? 'inline ' : '') + all + this.access(aux, Type.I8);
-      case Op.AtomicLoad:
-      case Op.Cmpxchg:
-        return `${orderingOf(aux)} ${own} ${all}`;
-      case Op.AtomicStore:
-        return `${orderingOf(aux)} ${this.typeOf(second)} ${this.list([second, first])}`;
-      case Op.AtomicRmw:
-        return `${updateOf(aux)} ${orderingOf(aux)} ${own} ${all}`;
-      case Op.Fence:
-        return orderingOf(aux);
-      case Op.StackSlot:
-        return `${body.slots[aux].size} align(${body.slots[aux].align})`;
-      case Op.StackAlloc:
-        return `${all} align(${aux})`;
-      case Op.Call:
-      case Op.CallIndirect:
-      case Op.TailCall:
-      case Op.TailCallIndirect:
-        return this.call(node, operands);
-      case Op.HasFeature:
-        return testedEntries(body, node).join(', ');
-      case Op.Jump:
-      case Op.Branch:
-        return [all, ...this.edges(node)].filter(Boolean).join(', ');
-      case Op.Switch:
-        return this.switch(node, operands);
-      default:
-        return this.regularDetails(node, operands, all);
-    }
-  }
-
-  private regularDetails(node: Value, operands: readonly Value[], all: string): string {
-    const { body } = this;
-    const { form } = operationOf(body.op(node));
-    if (form === 'special') return all;
-    if (form === 'internal') {
+    if (row.form === 'internal') {
       const parts = [`#${body.aux(node)}`, this.typedList(operands), ...this.edges(node)];
       return `${this.typeOf(node)} ${parts.filter(Boolean).join(', ')}`;
     }
-    const text = `${this.typeOf(operands[0])} ${all}`;
-    return form === 'convert' ? `${text} to ${this.typeOf(node)}` : text;
+    if (isCall(row.op)) return this.call(node, operands);
+    if (row.op === Op.Switch) return this.switch(node, operands);
+    if (row.op === Op.VaArg)
+      return `${this.types.type(body.takenType(node))} ${this.list(operands)}`;
+    return this.detailsByRow(node, row, operands);
   }
 
-  private access(aux: number, type: Type): string {
-    const isUsual = alignOf(aux) === this.body.module.sizeOf(laneType(type));
-    return `${isUsual ? '' : ` align(${alignOf(aux)})`}${isVolatile(aux) ? ' volatile' : ''}`;
+  private detailsByRow(node: Value, row: Operation, operands: readonly Value[]): string {
+    const { body } = this;
+    const { printBefore, printAfter } = IMMEDIATES[row.immediate];
+    const type = row.takes === 'none' ? Type.Void : body.subjectType(node);
+    const written = operands.map((_, position) => {
+      const index = writtenAt(row.op, position);
+      return this.operand(operands[index], row.operands?.[index] === 'chooser');
+    });
+    const parts = [
+      printBefore?.(body.aux(node)),
+      type && typeName(type),
+      [...written, ...this.edges(node)].join(', '),
+      row.form === 'convert' && `to ${this.typeOf(node)}`,
+    ];
+    return parts.filter(Boolean).join(' ') + (printAfter?.(body, node, type) ?? '');
   }
 
   private call(node: Value, operands: readonly Value[]): string {

@@ -1,35 +1,14 @@
 import { floatFromBits } from '../constants.js';
-import { Type } from '../types.js';
+import type { FloatFormat } from '../lanes.js';
+import { floatFormatOf, Type } from '../types.js';
 
 /** Floats as text. Reading is exact: going through a double would round an f32 twice. */
 
-interface Format {
-  readonly fractionBits: number;
-  readonly bias: number;
-  readonly sign: bigint;
-  readonly infinity: bigint;
-  /** The top bit of the fraction, which alone is set in the usual NaN. */
-  readonly quiet: bigint;
-}
-
-function format(exponentBits: number, fractionBits: number): Format {
-  const sign = 1n << BigInt(exponentBits + fractionBits);
-  const quiet = 1n << BigInt(fractionBits - 1);
-  const bias = 2 ** (exponentBits - 1) - 1;
-  return { fractionBits, bias, sign, infinity: sign - 2n * quiet, quiet };
-}
-
-const SINGLE = format(8, 23);
-const DOUBLE = format(11, 52);
 const DECIMAL = /^(\d+)(?:\.(\d*))?(?:e([-+]?\d+))?$/i;
 const HEXADECIMAL = /^0x([\da-f]+)(?:\.([\da-f]*))?p([-+]?\d+)$/i;
 
-function formatOf(type: Type): Format {
-  return type === Type.F32 ? SINGLE : DOUBLE;
-}
-
 /** The bits of the float nearest to a positive fraction, ties to even. */
-function roundFraction(top: bigint, bottom: bigint, { fractionBits, bias }: Format): bigint {
+function roundFraction(top: bigint, bottom: bigint, { fractionBits, bias }: FloatFormat): bigint {
   const scaled = (exponent: number): [bigint, bigint] =>
     exponent < 0 ? [top << BigInt(-exponent), bottom] : [top, bottom << BigInt(exponent)];
   const estimate = top.toString(2).length - bottom.toString(2).length;
@@ -42,7 +21,7 @@ function roundFraction(top: bigint, bottom: bigint, { fractionBits, bias }: Form
   return (BigInt(exponent + bias - 1) << BigInt(fractionBits)) + significand + BigInt(roundsUp);
 }
 
-function parseMagnitude(text: string, target: Format): bigint | undefined {
+function parseMagnitude(text: string, target: FloatFormat): bigint | undefined {
   const decimal = DECIMAL.exec(text);
   const match = decimal ?? HEXADECIMAL.exec(text);
   if (!match) return undefined;
@@ -64,7 +43,7 @@ export function parseFloatBits(
   text: string,
   payload?: bigint,
 ): bigint | 'malformed' | 'out-of-range' {
-  const target = formatOf(type);
+  const target = floatFormatOf(type);
   const { infinity, quiet } = target;
   const sign = text.startsWith('-') ? target.sign : 0n;
   const unsigned = sign ? text.slice(1) : text;
@@ -80,14 +59,15 @@ export function parseFloatBits(
 
 /** The shortest text that reads back as the same bits. */
 export function formatFloatBits(type: Type, bits: bigint): string {
-  const { sign, infinity, quiet } = formatOf(type);
+  const { sign, infinity, quiet } = floatFormatOf(type);
   if (bits & sign) return `-${formatFloatBits(type, bits ^ sign)}`;
   if (bits === infinity) return 'inf';
   if (bits === (infinity | quiet)) return 'nan';
   if (bits > infinity) return `nan(0x${(bits ^ infinity).toString(16)})`;
   const value = floatFromBits(type, bits);
   let text = String(value);
-  for (let digits = 1; type === Type.F32 && digits <= 9; digits++) {
+  // JavaScript's own text is the shortest for a double, and too long for anything narrower.
+  for (let digits = 1; type !== Type.F64 && digits <= 9; digits++) {
     text = String(Number(value.toPrecision(digits)));
     if (parseFloatBits(type, text) === bits) break;
   }

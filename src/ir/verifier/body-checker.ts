@@ -25,7 +25,7 @@ const PARAMETER_ORDER = 1;
  */
 function isFreedByLowering(body: Body, node: Value): boolean {
   const op = body.op(node);
-  if (op === Op.Ret || (op >= Op.AtomicLoad && op <= Op.Cmpxchg)) return true;
+  if (op === Op.Ret || hasTrait(op, Trait.Atomic)) return true;
   if (op !== Op.Bitcast && op !== Op.Load && op !== Op.Store) return false;
   const last = body.operand(node, body.operandCount(node) - 1);
   return isMask(body.type(node)) || isMask(body.type(last));

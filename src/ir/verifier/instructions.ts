@@ -7,19 +7,19 @@ import { counted } from '../fault-list.js';
 import { testedEntries } from '../features.js';
 import { type Parameter, type Signature, valueTypeOf } from '../items.js';
 import { Op } from '../op.js';
-import { operationOf, opName } from '../operations.js';
+import { type Immediate, TYPE_RULES, type TypeRule } from '../operation-row.js';
+import {
+  hasTrait,
+  OP_LIMIT,
+  type Operation,
+  operationOf,
+  opName,
+  resultType,
+  Trait,
+} from '../operations.js';
 import { formatLiteral } from '../text/literals.js';
 import { spellName } from '../text/names.js';
-import {
-  asInteger,
-  isMask,
-  isVector,
-  laneCount,
-  laneType,
-  maskFor,
-  Type,
-  typeName,
-} from '../types.js';
+import { isVector, laneCount, Type, typeName } from '../types.js';
 import { checkLoaded, checkOwnItem } from './items.js';
 import {
   checkAlignment,
@@ -31,13 +31,9 @@ import {
   checkSize,
   sameType,
 } from './signatures.js';
-import { BYTE_TABLE, checkConversion, checkOperandType } from './type-rules.js';
+import { checkConversion, checkOperandType } from './type-rules.js';
 
 /** The rules for one instruction, whose operands are known to be values of its function. */
-
-const LOAD_ORDERINGS: readonly Ordering[] = ['relaxed', 'acquire', 'seq_cst'];
-const STORE_ORDERINGS: readonly Ordering[] = ['relaxed', 'release', 'seq_cst'];
-const FENCE_ORDERINGS: readonly Ordering[] = ORDERINGS.filter((name) => name !== 'relaxed');
 
 export function describeValue(body: Body, value: Value): string {
   if (body.op(value) === Op.Const) return 'a literal';
@@ -63,46 +59,28 @@ function checkResult(body: Body, node: Value, type: Type): void {
   fail('type-mismatch', `${cause}; do not mark it as ${typeName(body.type(node))}`);
 }
 
-/** The node must give `result` from operands of those of `a`, `b` and `c` that are not void. */
-function checkShape(
-  body: Body,
-  node: Value,
-  result: Type,
-  a = Type.Void,
-  b = Type.Void,
-  c = Type.Void,
-): void {
-  checkCount(body, node, c ? 3 : b ? 2 : a ? 1 : 0);
-  if (a) checkType(body, node, body.operand(node, 0), a);
-  if (b) checkType(body, node, body.operand(node, 1), b);
-  if (c) checkType(body, node, body.operand(node, 2), c);
-  checkResult(body, node, result);
+function checkPointers(body: Body, node: Value, count: number): void {
+  checkCount(body, node, count);
+  for (const operand of body.operands(node)) checkType(body, node, operand, Type.Ptr);
 }
 
-/** The type of an operand, which must be one that the operation works on. */
-function acceptedOperand(body: Body, node: Value, index: number): Type {
-  if (body.operandCount(node) <= index) checkCount(body, node, index + 1);
-  const type = body.type(body.operand(node, index));
-  checkOperandType(body.op(node), type);
-  return type;
-}
-
-function acceptedResult(body: Body, node: Value): Type {
-  checkOperandType(body.op(node), body.type(node));
-  return body.type(node);
-}
-
-function checkRegular(body: Body, node: Value, op: Op): void {
-  const { form, result } = operationOf(op);
-  if (form === 'internal') return;
-  const type = acceptedOperand(body, node, 0);
-  if (form === 'convert') {
-    checkCount(body, node, 1);
-    checkConversion(body.module, op, type, body.type(node));
-    return;
+/** Checks the types that the operation's row gives, and returns the operation's own. */
+function checkTypes(body: Body, node: Value, row: Operation, operands: readonly TypeRule[]): Type {
+  const { module } = body;
+  checkCount(body, node, operands.length);
+  const type = row.takes === 'none' ? Type.Void : body.subjectType(node);
+  if (row.takes !== 'none') checkOperandType(row.op, type);
+  for (let index = 0; index < operands.length; index++) {
+    const rule = operands[index];
+    const operand = body.operand(node, index);
+    if (rule === 'same') checkType(body, node, operand, type);
+    else if (rule === 'chooser' && !isVector(body.type(operand))) {
+      checkType(body, node, operand, Type.Bool);
+    } else checkType(body, node, operand, TYPE_RULES[rule](type, module.isize));
   }
-  const second = form === 'unary' ? Type.Void : type;
-  checkShape(body, node, result(type), type, second, form === 'ternary' ? type : Type.Void);
+  if (row.form === 'convert') checkConversion(module, row.op, type, body.type(node));
+  else checkResult(body, node, resultType(row, type, module.isize));
+  return type;
 }
 
 function checkCondition(names: readonly string[], index: number): void {
@@ -110,20 +88,12 @@ function checkCondition(names: readonly string[], index: number): void {
   fail('bad-operand', `this comparison has no valid condition; use one of ${names.join(', ')}`);
 }
 
-function checkSelect(body: Body, node: Value): void {
-  const type = acceptedOperand(body, node, 1);
-  const byLane = isVector(type) && isVector(body.type(body.operand(node, 0)));
-  checkShape(body, node, type, byLane ? maskFor(type) : Type.Bool, type, type);
-}
-
 function checkLane(lane: number, count: number): void {
   if (lane >= 0 && lane < count) return;
   fail('out-of-range', `there is no lane ${lane}; use 0 to ${count - 1}`);
 }
 
-function checkShuffle(body: Body, node: Value): void {
-  const type = acceptedOperand(body, node, 0);
-  checkShape(body, node, type, type, type);
+function checkIndices(body: Body, node: Value, type: Type): void {
   const indices = body.blobs[body.aux(node)];
   if (indices.length !== laneCount(type)) {
     const cause = `${typeName(type)} has ${laneCount(type)} lanes, not ${indices.length}`;
@@ -132,19 +102,54 @@ function checkShuffle(body: Body, node: Value): void {
   for (const index of indices) checkLane(index, 2 * laneCount(type));
 }
 
+type Check = (body: Body, node: Value, type: Type) => void;
+
 /** The builder makes a negative word of an alignment that is zero or not a number. */
-function checkAccess(access: number): void {
-  if (access < 0) checkAlignment(0);
+const checkAccess: Check = (body, node) => {
+  if (body.aux(node) < 0) checkAlignment(0);
+};
+
+function orderingAmong(allowed: readonly Ordering[]): Check {
+  return (body, node) => {
+    const ordering = orderingOf(body.aux(node));
+    if (!allowed.includes(ordering)) {
+      const cause = `${opName(body.op(node))} cannot be ${ordering ?? 'given that ordering'}`;
+      fail('bad-ordering', `${cause}; use one of ${allowed.join(', ')}`);
+    }
+    if (updateOf(body.aux(node))) return;
+    fail('bad-operand', 'atomic_rmw has no such update; see docs/ir.md');
+  };
 }
 
-function checkOrdering(op: Op, access: number, allowed: readonly Ordering[]): void {
-  const ordering = orderingOf(access);
-  if (!allowed.includes(ordering)) {
-    const cause = `${opName(op)} cannot be ${ordering ?? 'given that ordering'}`;
-    fail('bad-ordering', `${cause}; use one of ${allowed.join(', ')}`);
-  }
-  if (!updateOf(access)) fail('bad-operand', 'atomic_rmw has no such update; see docs/ir.md');
-}
+const IMMEDIATE_CHECKS: Readonly<Record<Immediate, Check | undefined>> = {
+  none: undefined,
+  type: undefined,
+  laneAccess: undefined,
+  intCondition: (body, node) => checkCondition(INT_CONDITIONS, body.aux(node)),
+  floatCondition: (body, node) => checkCondition(FLOAT_CONDITIONS, body.aux(node) - 1),
+  lane: (body, node, type) => checkLane(body.aux(node), laneCount(type)),
+  indices: checkIndices,
+  item(body, node) {
+    const item = body.module.items[body.aux(node)];
+    if (!item) fail('bad-handle', 'addr names an item of another module; declare it here');
+    checkLoaded(item);
+  },
+  slot(body, node) {
+    const { size, align } = body.slots[body.aux(node)];
+    checkSize(size);
+    checkAlignment(align);
+  },
+  alignment: (body, node) => checkAlignment(body.aux(node)),
+  features: (body, node) => checkFeatureNames(body.module, testedEntries(body, node)),
+  access: checkAccess,
+  copyAccess: checkAccess,
+  moveAccess: checkAccess,
+  loadOrdering: orderingAmong(['relaxed', 'acquire', 'seq_cst']),
+  storeOrdering: orderingAmong(['relaxed', 'release', 'seq_cst']),
+  fenceOrdering: orderingAmong(ORDERINGS.filter((name) => name !== 'relaxed')),
+  ordering: orderingAmong(ORDERINGS),
+  update: orderingAmong(ORDERINGS),
+};
 
 function checkOperandsAgainst(
   body: Body,
@@ -165,7 +170,8 @@ function checkTailResults({ results }: Signature, own: readonly Parameter[]): vo
   fail('type-mismatch', `${cause}; make them the same, or use call and ret`);
 }
 
-function checkCall(body: Body, node: Value, op: Op): void {
+function checkCall(body: Body, node: Value): void {
+  const op = body.op(node);
   const { signature, callee, extra } = body.calls[body.aux(node)];
   const { params, results } = signature;
   const isDirect = op === Op.Call || op === Op.TailCall;
@@ -186,27 +192,28 @@ function checkCall(body: Body, node: Value, op: Op): void {
   if (!isDirect) checkType(body, node, body.operand(node, 0), Type.Ptr);
   checkOperandsAgainst(body, node, start, params);
   checkOperandsAgainst(body, node, start + params.length, extra);
-  if (op >= Op.TailCall) checkTailResults(signature, body.item.signature.results);
+  if (hasTrait(op, Trait.Terminator)) checkTailResults(signature, body.item.signature.results);
   else checkResult(body, node, results.length === 1 ? valueTypeOf(results[0]) : Type.Void);
 }
 
 function checkVaArg(body: Body, node: Value): void {
-  const taken = body.takenType(node);
-  if (typeof taken === 'object') {
-    checkFieldType(taken);
-    checkShape(body, node, Type.Void, Type.Ptr, Type.Ptr);
+  const type = body.takenType(node);
+  if (typeof type === 'object') {
+    checkFieldType(type);
+    checkPointers(body, node, 2);
     return;
   }
-  const type = acceptedResult(body, node);
-  checkShape(body, node, type, Type.Ptr);
+  checkOperandType(Op.VaArg, type);
+  checkPointers(body, node, 1);
   if (type !== Type.F32 && type !== Type.I8 && type !== Type.I16) return;
   const fix = type === Type.F32 ? 'take an f64 and use fptrunc' : 'take an i32 and use trunc';
   fail('type-mismatch', `C passes no ${typeName(type)} after the dots; ${fix}`);
 }
 
 function checkSwitch(body: Body, node: Value): void {
-  const type = acceptedOperand(body, node, 0);
   checkCount(body, node, body.edgeCount(node));
+  const type = body.subjectType(node);
+  checkOperandType(Op.Switch, type);
   // Equal literals are one node.
   const seen = new Set<Value>();
   for (let index = 1; index < body.operandCount(node); index++) {
@@ -221,176 +228,35 @@ function checkSwitch(body: Body, node: Value): void {
   }
 }
 
-function checkVectorOperation(body: Body, node: Value, op: Op): void {
-  if (op === Op.Splat) {
-    const type = acceptedResult(body, node);
-    checkShape(body, node, type, isMask(type) ? Type.Bool : laneType(type));
-  } else if (op === Op.Lookup) {
-    const type = acceptedOperand(body, node, 1);
-    checkShape(body, node, type, BYTE_TABLE, type);
-  } else {
-    const type = acceptedOperand(body, node, 0);
-    if (op === Op.InsertLane) checkShape(body, node, type, type, laneType(type));
-    else checkShape(body, node, laneType(type), type);
-    checkLane(body.aux(node), laneCount(type));
-  }
-}
+/** What a row does not say. */
+const OWN_CHECKS: Readonly<Partial<Record<Op, Check>>> = {
+  [Op.Call]: checkCall,
+  [Op.CallIndirect]: checkCall,
+  [Op.TailCall]: checkCall,
+  [Op.TailCallIndirect]: checkCall,
+  [Op.VaStart](body) {
+    if (body.item.signature.variadic) return;
+    fail(
+      'not-variadic',
+      "va_start needs extra arguments; end the function's parameters with '...'",
+    );
+  },
+  [Op.VaArg]: checkVaArg,
+  [Op.Switch]: checkSwitch,
+  [Op.Ret](body, node) {
+    const { results } = body.item.signature;
+    checkCount(body, node, results.length);
+    checkOperandsAgainst(body, node, 0, results);
+  },
+};
 
-function checkAnyWidth(body: Body, node: Value, op: Op): void {
-  const { Ptr, Void } = Type;
-  const { isize } = body.module;
-  if (op === Op.Lanes) {
-    checkOperandType(op, body.aux(node));
-    checkShape(body, node, isize);
-  } else if (op === Op.FirstOn) checkShape(body, node, isize, acceptedOperand(body, node, 0));
-  else if (op === Op.StoreMasked) {
-    const type = acceptedOperand(body, node, 1);
-    checkShape(body, node, Void, Ptr, type, maskFor(type));
-  } else {
-    const type = acceptedResult(body, node);
-    if (op === Op.Iota) checkShape(body, node, type);
-    else if (op === Op.WhileLt) checkShape(body, node, maskFor(type), isize, isize);
-    else if (op === Op.LoadMasked) checkShape(body, node, type, Ptr, maskFor(type));
-    else checkShape(body, node, type, Ptr, asInteger(type), maskFor(type));
-  }
-}
-
-function checkAtomic(body: Body, node: Value, op: Op): void {
-  const { Ptr, Void } = Type;
-  const access = body.aux(node);
-  if (op === Op.AtomicLoad) {
-    checkShape(body, node, acceptedResult(body, node), Ptr);
-    checkOrdering(op, access, LOAD_ORDERINGS);
-    return;
-  }
-  const type = acceptedOperand(body, node, 1);
-  const stores = op === Op.AtomicStore;
-  checkShape(body, node, stores ? Void : type, Ptr, type, op === Op.Cmpxchg ? type : Void);
-  checkOrdering(op, access, stores ? STORE_ORDERINGS : ORDERINGS);
-}
+const CHECKS = Array.from(
+  { length: OP_LIMIT },
+  (_, op: Op) => OWN_CHECKS[op] ?? IMMEDIATE_CHECKS[operationOf(op).immediate],
+);
 
 export function checkInstruction(body: Body, node: Value): void {
-  const op = body.op(node);
-  const aux = body.aux(node);
-  const { isize } = body.module;
-  switch (op) {
-    case Op.Icmp:
-      checkCondition(INT_CONDITIONS, aux);
-      checkRegular(body, node, op);
-      break;
-    case Op.Fcmp:
-      checkCondition(FLOAT_CONDITIONS, aux - 1);
-      checkRegular(body, node, op);
-      break;
-    case Op.Select:
-      checkSelect(body, node);
-      break;
-    case Op.Splat:
-    case Op.Lookup:
-    case Op.ExtractLane:
-    case Op.InsertLane:
-      checkVectorOperation(body, node, op);
-      break;
-    case Op.Lanes:
-    case Op.Iota:
-    case Op.WhileLt:
-    case Op.FirstOn:
-    case Op.LoadMasked:
-    case Op.StoreMasked:
-    case Op.Gather:
-      checkAnyWidth(body, node, op);
-      break;
-    case Op.Shuffle:
-      checkShuffle(body, node);
-      break;
-    case Op.Addr:
-      if (!body.module.items[aux])
-        fail('bad-handle', 'addr names an item of another module; declare it here');
-      checkLoaded(body.module.items[aux]);
-      checkShape(body, node, Type.Ptr);
-      break;
-    case Op.Ptradd:
-      checkShape(body, node, Type.Ptr, Type.Ptr, isize);
-      break;
-    case Op.Load:
-      checkShape(body, node, acceptedResult(body, node), Type.Ptr);
-      checkAccess(aux);
-      break;
-    case Op.Store:
-      checkShape(body, node, Type.Void, Type.Ptr, acceptedOperand(body, node, 1));
-      checkAccess(aux);
-      break;
-    case Op.Memcpy:
-    case Op.Memmove:
-    case Op.Memset:
-      checkShape(body, node, Type.Void, Type.Ptr, op === Op.Memset ? Type.I8 : Type.Ptr, isize);
-      checkAccess(aux);
-      break;
-    case Op.AtomicLoad:
-    case Op.AtomicStore:
-    case Op.AtomicRmw:
-    case Op.Cmpxchg:
-      checkAtomic(body, node, op);
-      break;
-    case Op.Fence:
-      checkOrdering(op, aux, FENCE_ORDERINGS);
-      break;
-    case Op.StackSlot:
-      checkSize(body.slots[aux].size);
-      checkAlignment(body.slots[aux].align);
-      break;
-    case Op.StackAlloc:
-      checkShape(body, node, Type.Ptr, isize);
-      checkAlignment(aux);
-      break;
-    case Op.StackSave:
-      checkShape(body, node, Type.Ptr);
-      break;
-    case Op.StackRestore:
-      checkShape(body, node, Type.Void, Type.Ptr);
-      break;
-    case Op.Call:
-    case Op.CallIndirect:
-    case Op.TailCall:
-    case Op.TailCallIndirect:
-      checkCall(body, node, op);
-      break;
-    case Op.VaStart:
-      checkShape(body, node, Type.Void, Type.Ptr);
-      if (!body.item.signature.variadic) {
-        fail(
-          'not-variadic',
-          "va_start needs extra arguments; end the function's parameters with '...'",
-        );
-      }
-      break;
-    case Op.VaArg:
-      checkVaArg(body, node);
-      break;
-    case Op.VaCopy:
-      checkShape(body, node, Type.Void, Type.Ptr, Type.Ptr);
-      break;
-    case Op.HasFeature:
-      checkFeatureNames(body.module, testedEntries(body, node));
-      break;
-    case Op.Branch:
-      checkShape(body, node, Type.Void, Type.Bool);
-      break;
-    case Op.Switch:
-      checkSwitch(body, node);
-      break;
-    case Op.Ret:
-      checkCount(body, node, body.item.signature.results.length);
-      checkOperandsAgainst(body, node, 0, body.item.signature.results);
-      break;
-    case Op.Barrier:
-    case Op.DebugTrap:
-    case Op.Jump:
-    case Op.Trap:
-    case Op.Unreachable:
-      checkShape(body, node, Type.Void);
-      break;
-    default:
-      checkRegular(body, node, op);
-  }
+  const row = operationOf(body.op(node));
+  const type = row.operands ? checkTypes(body, node, row, row.operands) : Type.Void;
+  CHECKS[row.op]?.(body, node, type);
 }

@@ -7,8 +7,16 @@ import { LIMITS } from '../../limits.js';
 import { isPowerOfTwo } from '../../support/bits.js';
 import type { Parameter, Signature } from '../items.js';
 import type { Module } from '../module.js';
-import { Kind, kindOf } from '../operations.js';
-import { type Aggregate, bitWidth, type FieldType, isMask, Type, typeName } from '../types.js';
+import {
+  type Aggregate,
+  bitWidth,
+  type FieldType,
+  isMask,
+  Kind,
+  kindOf,
+  Type,
+  typeName,
+} from '../types.js';
 import { checkFixedType, checkValueType } from './type-rules.js';
 
 /** The rules for aggregates, parameters and signatures. */

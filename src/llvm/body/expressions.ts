@@ -91,7 +91,8 @@ function arithmetic(name: 'add' | 'sub' | 'mul'): InstructionReader {
 function extendExactly(scope: Scope, value: Value, depth = 3): Value {
   const { b, unwrapped } = scope;
   const op = b.body.op(value);
-  if (depth === 0 || !unwrapped.has(value) || op > Op.Mul) return b.sext(value, Type.I64);
+  if (depth === 0 || !unwrapped.has(value) || ![Op.Add, Op.Sub, Op.Mul].includes(op))
+    return b.sext(value, Type.I64);
   const [x, y] = b.body.operands(value).map((operand) => extendExactly(scope, operand, depth - 1));
   return b.emit(op, Type.I64, 0, x, y);
 }

@@ -1,6 +1,7 @@
 import { rotatedImmediate, thumbImmediate } from '../../../isa/arm/fields.js';
 import type { InstructionSet } from '../../../isa/arm/registers.js';
 import type { FeatureSet } from '../../../isa/features.js';
+import { byLaneType, Type } from '../../ir/types.js';
 
 /** What selection and emission ask about one function's instruction set and features. */
 export interface Cpu {
@@ -39,3 +40,6 @@ export function cpuWith(set: InstructionSet, features: FeatureSet): Cpu {
     isImmediate: (value) => encode(value) >= 0,
   };
 }
+
+/** A float's place in a list of the forms for single and for double precision. */
+export const precisionOf = byLaneType({ [Type.F32]: 0, [Type.F64]: 1 });

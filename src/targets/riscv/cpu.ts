@@ -14,8 +14,7 @@ export class Cpu {
   readonly zbs: boolean;
   /** Floats live in the general registers. */
   readonly zfinx: boolean;
-  private readonly hasSingles: boolean;
-  private readonly hasDoubles: boolean;
+  private readonly floats: Partial<Record<Type, boolean>>;
 
   constructor(
     readonly features: FeatureSet,
@@ -30,8 +29,10 @@ export class Cpu {
     this.zbb = features.has('zbb');
     this.zbs = features.has('zbs');
     this.zfinx = features.has('zfinx');
-    this.hasSingles = this.zfinx || features.has('f');
-    this.hasDoubles = features.has('zdinx') || features.has('d');
+    this.floats = {
+      [Type.F32]: this.zfinx || features.has('f'),
+      [Type.F64]: features.has('zdinx') || features.has('d'),
+    };
   }
 
   /** The integer as wide as a register. */
@@ -40,7 +41,7 @@ export class Cpu {
   }
 
   holdsFloat(type: Type): boolean {
-    return type === Type.F32 ? this.hasSingles : this.hasDoubles;
+    return this.floats[type] === true;
   }
 
   /** Whether values of `type` take an even register and the next. */

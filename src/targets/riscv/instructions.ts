@@ -1,6 +1,6 @@
 import { type Row, row } from '../../../isa/riscv/rows.js';
 import { Pseudo } from '../../codegen/machine-function.js';
-import { Type } from '../../ir/types.js';
+import { byLaneType, Type } from '../../ir/types.js';
 
 /**
  * The machine instructions. Where an immediate word says which operands are `zeros`, bit `n` is set
@@ -86,7 +86,7 @@ export type ByFormat = (type: Type) => Row;
 /** In the mnemonic, `?` stands for the format's letter. */
 export function byFormat(pattern: string, letters = 'sd'): ByFormat {
   const [single, double] = [...letters].map((letter) => row(pattern.replace('?', letter)));
-  return (type) => (type === Type.F32 ? single : double);
+  return byLaneType({ [Type.F32]: single, [Type.F64]: double });
 }
 
 const rows = (names: string): Row[] => names.split(' ').map((name) => row(name));

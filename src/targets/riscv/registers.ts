@@ -123,8 +123,10 @@ export function registerFile(cpu: Cpu): RegisterFile {
   const vectors = cpu.v ? vectorClasses(scalars.length) : [];
   const classes = [...scalars, ...vectors];
   const [general] = scalars;
-  const single = scalars.length > 2 ? scalars[1] : general;
-  const double = scalars[scalars.length - 1];
+  const floats: Partial<Record<Type, RegisterClass>> = {
+    [Type.F32]: scalars.length > 2 ? scalars[1] : general,
+    [Type.F64]: scalars[scalars.length - 1],
+  };
   const clobbers = new Map<AbiName, Clobbers>();
   const clobbersFor = (convention: AbiName): Clobbers => {
     const destroyed = clobbersOfCall({ registers, classes }, convention, fromAbi);
@@ -138,7 +140,7 @@ export function registerFile(cpu: Cpu): RegisterFile {
     tailCallPointer: T2,
     classOf(type) {
       if (isVector(type)) return vectors[2 * Number(isMask(type)) + Number(isNative(type))];
-      return type === Type.F64 ? double : type === Type.F32 ? single : general;
+      return floats[type] ?? general;
     },
     fromAbi,
     callClobbers(convention) {

@@ -1,6 +1,6 @@
 import { Layout } from '../../../isa/x86_64/layout.js';
 import { avx512Rows, findRow, type Row, row } from '../../../isa/x86_64/rows.js';
-import { bitWidth, Type } from '../../ir/types.js';
+import { bitWidth, byLaneType, Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
 import { Opcode } from './instructions.js';
 
@@ -167,3 +167,6 @@ export function simdForms(cpu: Cpu, bits: number): SimdForms {
   if (bits <= 128) return VEX_128;
   return bits === 256 ? VEX_256 : EVEX_512;
 }
+
+/** The letter for a float's precision in a mnemonic, as in `addss` and `addpd`. */
+export const precisionOf = byLaneType({ [Type.F32]: 's', [Type.F64]: 'd' });

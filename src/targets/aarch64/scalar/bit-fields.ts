@@ -64,7 +64,8 @@ function inner(s: A64Selector, value: Value): BitField {
   if (op === Op.Zext || op === Op.Sext) {
     return new BitField(source, 0, 0, bitsOf(s.typeOf(source)), op === Op.Sext);
   }
-  const amount = op >= Op.Shl && op <= Op.Ashr ? literalAmount(s.body, value) : NONE;
+  const isShift = op === Op.Shl || op === Op.Lshr || op === Op.Ashr;
+  const amount = isShift ? literalAmount(s.body, value) : NONE;
   if (amount === NONE) return whole;
   if (op === Op.Shl) return new BitField(source, 0, amount, bits - amount);
   return new BitField(source, amount, 0, bits - amount, op === Op.Ashr);

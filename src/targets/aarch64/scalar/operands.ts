@@ -3,6 +3,7 @@ import { encodeBitmask, NOT_ENCODABLE } from '../../../../isa/aarch64/immediates
 import type { Body, Value } from '../../../ir/body.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
+import { hasTrait, Trait } from '../../../ir/operations.js';
 import { Type } from '../../../ir/types.js';
 import { bitsOf, type Family, family, registerBits, sizeOf } from '../forms.js';
 import type { A64Selector } from '../selector.js';
@@ -97,7 +98,7 @@ function bitmaskOf(body: Body, value: Value): number {
 /** How `value` would be shifted as an operand, or `NONE`. */
 function shiftOf(s: A64Selector, value: Value, mayRotate: boolean): Shift | typeof NONE {
   const op = s.body.op(value);
-  if (op < Op.Shl || op > Op.Rotr || foldedAmount(s, value, op) === NONE) return NONE;
+  if (!hasTrait(op, Trait.Shift) || foldedAmount(s, value, op) === NONE) return NONE;
   if (op === Op.Shl) return Shift.Lsl;
   if (bitsOf(s.typeOf(value)) < 32) return NONE;
   if (op === Op.Lshr) return Shift.Lsr;

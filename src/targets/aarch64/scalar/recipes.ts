@@ -9,7 +9,7 @@ import { NOT_IN_FRAME } from '../../../codegen/selector.js';
 import type { Value } from '../../../ir/body.js';
 import { isPreemptible } from '../../../ir/items.js';
 import { Op } from '../../../ir/op.js';
-import { isFloat, isVector, Type } from '../../../ir/types.js';
+import { bitWidth, byLaneType, isFloat, isVector, Type } from '../../../ir/types.js';
 import { bitsOf, bySize, family } from '../forms.js';
 import { Anchor, Opcode } from '../instructions.js';
 import type { A64Selector } from '../selector.js';
@@ -53,6 +53,8 @@ function fill(low: number, high: number): Move | undefined {
   return low === high ? fillWords(low) : undefined;
 }
 
+const floatEncoder = byLaneType({ [Type.F32]: encodeFloat32, [Type.F64]: encodeFloat64 });
+
 function moveFor({ body }: A64Selector, literal: Value): Move | undefined {
   const type = body.type(literal);
   if (isVector(type)) {
@@ -60,9 +62,9 @@ function moveFor({ body }: A64Selector, literal: Value): Move | undefined {
     return a === c && b === d ? fill(a, b) : undefined;
   }
   const [low, high] = [body.low(literal), body.high(literal)];
-  const float = type === Type.F32 ? encodeFloat32(low) : encodeFloat64(low, high);
+  const float = floatEncoder(type)(low, high);
   if (float !== NOT_ENCODABLE) return [FMOV(type), float];
-  return fill(low, type === Type.F32 ? low : high);
+  return fill(low, bitWidth(type) > 32 ? high : low);
 }
 
 function materialiseLiteral(s: A64Selector, literal: Value): void {

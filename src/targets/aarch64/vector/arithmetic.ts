@@ -48,11 +48,18 @@ export function widening(stem: string, operands: string): Family[] {
   ]);
 }
 
+/** That of the forms which `widening` gives. */
+export const WIDENING_ORDER: readonly Op[] = [
+  Op.SwidenLow,
+  Op.SwidenHigh,
+  Op.UwidenLow,
+  Op.UwidenHigh,
+];
+
 /** If `value` is a widening that its user may do, its index in the result of `widening`. */
 export function wideningOf(s: A64Selector, value: Value): number {
   const op = s.body.op(value);
-  const isWidening = op >= Op.SwidenLow && op <= Op.UwidenHigh && s.canRepeat(value, op);
-  return isWidening ? op - Op.SwidenLow : NONE;
+  return WIDENING_ORDER.includes(op) && s.canRepeat(value, op) ? WIDENING_ORDER.indexOf(op) : NONE;
 }
 
 const LONG = 'Vd.W, Vn.H, Vm.H';
@@ -148,14 +155,13 @@ const MUL_RULE: Rule = {
   // Lanes of 64 bits are multiplied only as they are widened.
   when(body, node) {
     const op = body.op(body.operand(node, 0));
-    const isLong =
-      op >= Op.SwidenLow && op <= Op.UwidenHigh && op === body.op(body.operand(node, 1));
+    const isLong = WIDENING_ORDER.includes(op) && op === body.op(body.operand(node, 1));
     return isLong || hasShortLanes(body, node);
   },
   select(s, node) {
     const [left, right] = [s.left(node), s.right(node)];
     if (!hasShortLanes(s.body, node)) {
-      const form = MULL[s.body.op(left) - Op.SwidenLow](narrowed(s.typeOf(node)));
+      const form = MULL[WIDENING_ORDER.indexOf(s.body.op(left))](narrowed(s.typeOf(node)));
       s.emit(form, node, s.left(left), s.left(right));
     } else if (!selectLong(s, MULL, node, node)) emitProduct(s, MUL, node, left, right);
   },

@@ -10,7 +10,14 @@ import { access, addressOf } from '../scalar/addresses.js';
 import { onOperand } from '../scalar/floats.js';
 import { laneHolding } from '../scalar/products.js';
 import type { A64Selector, Rule, Rules } from '../selector.js';
-import { BYTES, commonAmount, hasShortLanes, SHLL, threeSame } from './arithmetic.js';
+import {
+  BYTES,
+  commonAmount,
+  hasShortLanes,
+  SHLL,
+  threeSame,
+  WIDENING_ORDER,
+} from './arithmetic.js';
 
 /** Neon across lanes: moving single ones, widening, narrowing and reducing. */
 
@@ -78,7 +85,7 @@ function selectInsert(s: A64Selector, node: Value): void {
 const WIDEN: Rule = {
   select(s, node) {
     const value = s.left(node);
-    s.emit(SHLL[s.body.op(node) - Op.SwidenLow](s.typeOf(value)), node, value, 0);
+    s.emit(SHLL[WIDENING_ORDER.indexOf(s.body.op(node))](s.typeOf(value)), node, value, 0);
   },
 };
 

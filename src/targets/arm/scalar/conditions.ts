@@ -16,6 +16,7 @@ import {
   negate,
   stepToNeighbour,
 } from '../../arm-family/conditions.js';
+import { precisionOf } from '../cpu.js';
 import { Code, Mode, when } from '../instructions.js';
 import { type ArmSelector, bitsOf } from '../selector.js';
 import { extended, isZeroAbove } from './extensions.js';
@@ -99,7 +100,7 @@ function compareWide(s: ArmSelector, node: Value): Condition {
 
 function compareFloats(s: ArmSelector, node: Value): Condition {
   const [left, right] = [s.left(node), s.right(node)];
-  const index = Number(s.typeOf(left) === Type.F64) + (isZero(s.body, right) ? 2 : 0);
+  const index = precisionOf(s.typeOf(left)) + (isZero(s.body, right) ? 2 : 0);
   s.instruction(FLOAT_COMPARISONS[index], Mode.Plain, NO_VALUE, left, right);
   s.instruction(VMRS, Mode.Compares, NO_VALUE);
   return AFTER_FCMP[s.body.aux(node) as FloatCondition] as Condition;

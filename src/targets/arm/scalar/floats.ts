@@ -3,6 +3,7 @@ import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isVector, laneType, Type } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
+import { precisionOf } from '../cpu.js';
 import { Mode } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 import { FROM_SINGLE, TO_SINGLE } from './extensions.js';
@@ -11,7 +12,7 @@ import { FROM_SINGLE, TO_SINGLE } from './extensions.js';
 
 /** Whether the FPU does arithmetic on this scalar type. */
 export function computes(cpu: Cpu, type: Type): boolean {
-  return type === Type.F64 ? cpu.double : cpu.single;
+  return precisionOf(type) ? cpu.double : cpu.single;
 }
 
 interface Family {
@@ -122,7 +123,7 @@ export const FLOAT_RULES: Rules = {
   [Op.Fneg]: { when: has(VNEG, true), select: selectNeg },
   [Op.Fma]: {
     when: (body, node, cpu) =>
-      hasFma(body, node, cpu) && (body.type(node) === Type.F32 ? cpu.fusesSingle : cpu.fusesDouble),
+      hasFma(body, node, cpu) && (precisionOf(body.type(node)) ? cpu.fusesDouble : cpu.fusesSingle),
     select: selectFma,
   },
 };
@@ -138,7 +139,7 @@ function fromInteger(sign: string): Rule {
       sourceType(body, node) === Type.I32 && computes(cpu, body.type(node)),
     select(s, node) {
       const moved = s.emit(TO_SINGLE, s.temp(Type.F32), s.left(node));
-      s.emit(forms[Number(s.typeOf(node) === Type.F64)], node, moved);
+      s.emit(forms[precisionOf(s.typeOf(node))], node, moved);
     },
   };
 }
@@ -150,7 +151,7 @@ function toInteger(sign: string): Rule {
     when: (body, node, cpu) =>
       body.type(node) === Type.I32 && computes(cpu, sourceType(body, node)),
     select(s, node) {
-      const form = forms[Number(sourceType(s.body, node) === Type.F64)];
+      const form = forms[precisionOf(sourceType(s.body, node))];
       s.emit(FROM_SINGLE, node, s.emit(form, s.temp(Type.F32), s.left(node)));
     },
   };

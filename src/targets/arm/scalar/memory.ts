@@ -5,6 +5,7 @@ import { NOT_IN_FRAME } from '../../../codegen/selector.js';
 import { alignOf, isVolatile } from '../../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
+import { hasTrait, Trait } from '../../../ir/operations.js';
 import { isFloat, isVector, Type } from '../../../ir/types.js';
 import { type Access, loadOf, storeOf } from '../accesses.js';
 import type { Cpu } from '../cpu.js';
@@ -32,7 +33,7 @@ function accessInFrame(s: ArmSelector, form: Access, value: Value, node: Value, 
 export function access(s: ArmSelector, form: Access, value: Value, node: Value): void {
   const { body, cpu } = s;
   const pointer = s.left(node);
-  const isPlain = body.op(node) <= Op.Store && !isVolatile(body.aux(node));
+  const isPlain = !hasTrait(body.op(node), Trait.Atomic) && !isVolatile(body.aux(node));
   const mode = isPlain && alignOf(body.aux(node)) >= 4 ? Mode.Pairs : Mode.Plain;
   const isFloating = s.isFloating(pointer);
   if (isFloating && s.areaOf(pointer) !== NOT_IN_FRAME) {

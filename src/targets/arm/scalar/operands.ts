@@ -66,16 +66,25 @@ export function holds(s: ArmSelector, operation: Alu, value: number): boolean {
   return holderOf(s, operation, value, Mode.Plain) !== undefined;
 }
 
+/** A `rotl` is selected only by a literal, as a rotation the other way. */
+export const SHIFT_TYPES: Readonly<Record<number, ShiftType>> = {
+  [Op.Shl]: ShiftType.Lsl,
+  [Op.Lshr]: ShiftType.Lsr,
+  [Op.Ashr]: ShiftType.Asr,
+  [Op.Rotl]: ShiftType.Ror,
+  [Op.Rotr]: ShiftType.Ror,
+};
+
 /** The `Shift` operand for a shift or rotation by a literal; zero for any other node. */
 export function shiftOf(s: ArmSelector, node: Value): number {
   const op = s.body.op(node);
-  if (op < Op.Shl || op > Op.Rotr || !s.isLiteral(s.right(node))) return 0;
+  if (SHIFT_TYPES[op] === undefined || !s.isLiteral(s.right(node))) return 0;
   const bits = bitsOf(s.typeOf(node));
   const amount = s.body.low(s.right(node)) & (bits - 1);
   if (op === Op.Shl) return shiftBy(ShiftType.Lsl, amount);
   if (bits < 32) return 0;
   if (op === Op.Rotl) return shiftBy(ShiftType.Ror, -amount & 31);
-  return shiftBy(op === Op.Rotr ? ShiftType.Ror : op - Op.Shl, amount);
+  return shiftBy(SHIFT_TYPES[op], amount);
 }
 
 /** The same, if the node is worth doing inside its user. */
@@ -91,8 +100,7 @@ export function variableShiftOf(s: ArmSelector, node: Value): ShiftType | -1 {
     const code: Code = s.body.aux(node);
     return code >= Code.ShiftLeft && code <= Code.ShiftSigned ? code - Code.ShiftLeft : -1;
   }
-  if (op < Op.Shl || op > Op.Rotr || s.isLiteral(s.right(node))) return -1;
-  return op === Op.Rotr ? ShiftType.Ror : op - Op.Shl;
+  return SHIFT_TYPES[op] === undefined || s.isLiteral(s.right(node)) ? -1 : SHIFT_TYPES[op];
 }
 
 /** The amount of a shift by a register. The machine reads eight of its bits, and the IR five. */

@@ -12,7 +12,17 @@ import { Code, Mode, Opcode } from '../instructions.js';
 import type { ArmSelector } from '../selector.js';
 import { MUL, SMMUL, UMULL } from './arithmetic.js';
 import { shiftByRegister } from './bit-fields.js';
-import { ADC, ADD, combine, combineEitherWay, RSB, RSC, SBC, SUB } from './operands.js';
+import {
+  ADC,
+  ADD,
+  combine,
+  combineEitherWay,
+  RSB,
+  RSC,
+  SBC,
+  SHIFT_TYPES,
+  SUB,
+} from './operands.js';
 import { selectAsFlag } from './selects.js';
 
 /** i64 with the carry flag and long multiplies: first as `machine` nodes, then as instructions. */
@@ -43,7 +53,7 @@ const shift: Expansion = (b, x, y, node) => {
     isZero(b.body, value) ? value : b.emit(Op.Machine, I32, code, value, places);
   const isLeft = op === Op.Shl;
   const [source, sink] = isLeft ? b.halves(x) : b.halves(x).reverse();
-  const own: Code = Code.ShiftLeft + (op - Op.Shl);
+  const own: Code = Code.ShiftLeft + SHIFT_TYPES[op];
   const crossing = by(
     isLeft ? Code.ShiftRight : Code.ShiftLeft,
     source,

@@ -1,11 +1,10 @@
 /** Float arithmetic and conversions, in float registers or, with Zfinx, in general ones. */
 import { Rounding } from '../../../../isa/riscv/registers.js';
 import { row } from '../../../../isa/riscv/rows.js';
-import { fractionBits } from '../../../codegen/legalise/floats.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
-import { asInteger, isFloat, isVector, Type } from '../../../ir/types.js';
+import { asInteger, floatFormatOf, isFloat, isVector, Type } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
 import {
   AND,
@@ -129,7 +128,11 @@ const ROUNDINGS: Partial<Record<Op, Rounding>> = {
 function round(b: Rewriter, x: Value, rounding: Rounding): Value {
   const type = b.typeOf(x);
   const integer = b.emit(Op.Machine, asInteger(type), MachineOp.Round + rounding, x);
-  const hasFraction = b.fcmp('olt', b.fabs(x), b.float(type, 2 ** fractionBits(type)));
+  const hasFraction = b.fcmp(
+    'olt',
+    b.fabs(x),
+    b.float(type, 2 ** floatFormatOf(type).fractionBits),
+  );
   return b.select(hasFraction, b.copysign(b.sitofp(integer, type), x), x);
 }
 

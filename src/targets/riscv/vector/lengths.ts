@@ -2,9 +2,11 @@
  * Finds the vectors of which only the first lanes are ever read, so that a loop whose accesses are
  * masked by `while_lt` can run wholly at that `vl`, with no mask.
  */
+
 import type { MachineFunction } from '../../../codegen/machine-function.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
+import { laneKind } from '../../../ir/operations.js';
 import { isMask, isVector } from '../../../ir/types.js';
 import { VectorOp } from './instructions.js';
 
@@ -69,5 +71,5 @@ export function findLengths({ body, loops, scratch }: MachineFunction): Int32Arr
 function lengthOfOperands(body: Body, node: Value, own: number): number {
   const op = body.op(node);
   if (op === Op.StoreMasked) return countOf(body, body.operand(node, 2)) || ALL;
-  return op < Op.Bitcast && isVector(body.type(node)) ? own : ALL;
+  return laneKind(op) === 'each' && isVector(body.type(node)) ? own : ALL;
 }

@@ -2,12 +2,14 @@
  * Vectors on RVV 1.0. Every vector, fixed or native, takes one register; `vl` limits a fixed one to
  * its 128 bits.
  */
+
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { evenAndOdd } from '../../../codegen/legalise/vector-arithmetic.js';
-import { DOT_SIGNS, isNarrowing, WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
+import { DOT_PRODUCTS, WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
 import { RuleTable } from '../../../codegen/rules.js';
 import { type Body, ENTRY, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
+import { laneKind } from '../../../ir/operations.js';
 import { asInteger, isNative, isVector, laneBits, regrouped, Type } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
 import type { RiscvSelector } from '../selector.js';
@@ -92,7 +94,7 @@ export function expandVector(b: Rewriter, node: Value): Value | undefined {
   const operands = body.operands(node);
   if (![node, ...operands].every((value) => b.isLegal(body.type(value)))) return undefined;
   const [x, y] = operands;
-  if (isNarrowing(op)) return narrow(b, op, type, operands);
+  if (laneKind(op) === 'narrow') return narrow(b, op, type, operands);
   if (WIDENINGS[op]?.isHigh) return widenHigh(b, op, type, x);
   switch (op) {
     case Op.Load:
@@ -103,7 +105,7 @@ export function expandVector(b: Rewriter, node: Value): Value | undefined {
     case Op.SdotQuads:
     case Op.UdotQuads:
     case Op.UsdotQuads:
-      return dotQuads(b, DOT_SIGNS[op], x, y);
+      return dotQuads(b, DOT_PRODUCTS[op].signs, x, y);
     case Op.WhileLt:
       // Asked for more lanes than it has, `vsetvli` may grant fewer than all.
       return b.emit(

@@ -5,7 +5,7 @@ import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition, swapInt } from '../../../ir/conditions.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { Type } from '../../../ir/types.js';
+import { byLaneType, Type } from '../../../ir/types.js';
 import { fitsSigned } from '../../../support/bits.js';
 import { atLeast32, exact, exactBits, form } from '../forms.js';
 import { Condition, Mode, negate, Opcode } from '../instructions.js';
@@ -139,13 +139,18 @@ function testOneBit(s: X86Selector, shifted: Value, other: Value): boolean {
   return true;
 }
 
+const floatComparison = byLaneType({
+  [Type.F32]: 'ucomiss x, xm32',
+  [Type.F64]: 'ucomisd x, xm64',
+});
+
 function compareFloats(s: X86Selector, node: Value): Condition {
   const { body } = s;
   const [condition, swapped] = AFTER_UCOMIS[body.aux(node) as FloatCondition];
   const left = body.operand(node, swapped ? 1 : 0);
   const right = body.operand(node, swapped ? 0 : 1);
   const type = body.type(left);
-  const row = s.simd(type).get(type === Type.F32 ? 'ucomiss x, xm32' : 'ucomisd x, xm64');
+  const row = s.simd(type).get(floatComparison(type));
   s.effect(row, left, s.source(right, row));
   return condition;
 }

@@ -2,16 +2,8 @@ import type { Value } from '../../../ir/body.js';
 import { FloatCondition, swapFloat } from '../../../ir/conditions.js';
 import { integerConstant } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import {
-  bitWidth,
-  isFloat,
-  isVector,
-  laneBits,
-  laneType,
-  Type,
-  vectorOf,
-} from '../../../ir/types.js';
-import { exactBits, type Form } from '../forms.js';
+import { bitWidth, isFloat, isVector, laneBits, type Type, vectorOf } from '../../../ir/types.js';
+import { exactBits, type Form, precisionOf } from '../forms.js';
 import { Mode } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
@@ -23,7 +15,7 @@ import { selectByFlags } from './conditions.js';
 type FloatForms = (s: X86Selector, type: Type) => Form;
 
 function suffixOf(type: Type): string {
-  return (isVector(type) ? 'p' : 's') + (laneType(type) === Type.F32 ? 's' : 'd');
+  return (isVector(type) ? 'p' : 's') + precisionOf(type);
 }
 
 /** The `ss`, `sd`, `ps` and `pd` forms of an instruction. */

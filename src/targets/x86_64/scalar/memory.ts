@@ -5,7 +5,7 @@ import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes, isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { opName } from '../../../ir/operations.js';
-import { isFloat, isVector, Type } from '../../../ir/types.js';
+import { byLaneType, isFloat, isVector, Type } from '../../../ir/types.js';
 import { fitsSigned } from '../../../support/bits.js';
 import {
   exact,
@@ -56,17 +56,22 @@ const IN_MEMORY: ReadonlyMap<string, InMemory> = new Map(
   ['add', 'sub', 'and', 'or', 'xor'].map((name) => [name, inMemory(name)]),
 );
 
+const floatMoves = byLaneType({
+  [Type.F32]: { legacyLoad: 'movss x, xm32', load: 'movss x, m32', store: 'movss m32, x' },
+  [Type.F64]: { legacyLoad: 'movsd x, xm64', load: 'movsd x, m64', store: 'movsd m64, x' },
+});
+
 export function loadForm(simd: SimdForms, type: Type): Form {
   if (isVector(type)) return simd.get('movups x, xm128');
   if (!isFloat(type)) return ZERO_EXTEND[type] as Form;
-  if (simd === LEGACY) return simd.get(type === Type.F32 ? 'movss x, xm32' : 'movsd x, xm64');
-  return VEX_128.get(type === Type.F32 ? 'movss x, m32' : 'movsd x, m64');
+  const { legacyLoad, load } = floatMoves(type);
+  return simd === LEGACY ? simd.get(legacyLoad) : VEX_128.get(load);
 }
 
 export function storeForm(simd: SimdForms, type: Type): Form {
   if (isVector(type)) return simd.get('movups xm128, x');
   if (!isFloat(type)) return STORE(type);
-  return simd.get(type === Type.F32 ? 'movss m32, x' : 'movsd m64, x');
+  return simd.get(floatMoves(type).store);
 }
 
 function selectLoad(s: X86Selector, node: Value): void {

@@ -219,7 +219,8 @@ export function storePart(s: X86Selector, node: Value): boolean {
 
 /** Where the lane or the half that `node` takes starts, in bytes. */
 function offsetOfPart(body: Body, node: Value): number {
-  const index = body.op(node) === Op.ExtractLane ? body.aux(node) : body.op(node) - Op.LowerHalf;
+  const index =
+    body.op(node) === Op.ExtractLane ? body.aux(node) : Number(body.op(node) === Op.UpperHalf);
   return (index * bitWidth(body.type(node))) >> 3;
 }
 

@@ -21,7 +21,7 @@ import {
   vectorOf,
 } from '../../../../ir/types.js';
 import { type Cpu, inMaskRegister } from '../../cpu.js';
-import { evexForm, type Form } from '../../forms.js';
+import { evexForm, type Form, precisionOf } from '../../forms.js';
 import { Mode } from '../../instructions.js';
 import { selectByFlags } from '../../scalar/conditions.js';
 import { selectMinOrMax } from '../../scalar/floats.js';
@@ -201,7 +201,7 @@ function selectScalars(s: EvexSelector, node: Value): void {
     selectByFlags(s, node);
     return;
   }
-  const suffix = (value: Value): string => (body.type(value) === Type.F32 ? 'ss' : 'sd');
+  const suffix = (value: Value): string => `s${precisionOf(body.type(value))}`;
   const [x, y] = body.operands(test);
   const row = evexForm(`vcmp${suffix(x)} k, x, xm${bitWidth(body.type(x))}, imm8`);
   const predicate = FLOAT_PREDICATES[body.aux(test) as FloatCondition];
