@@ -1,7 +1,7 @@
+import type { Loops } from '../analysis/loops.js';
 import { type Block, type Body, type Edge, ENTRY, NO_BLOCK, type Value } from '../ir/body.js';
 import { IntCondition } from '../ir/conditions.js';
 import { isZero } from '../ir/constants.js';
-import type { Loops } from '../ir/loops.js';
 import { Op } from '../ir/op.js';
 import { Type } from '../ir/types.js';
 import type { Scratch } from '../support/scratch.js';

@@ -1,7 +1,7 @@
+import type { Loops } from '../analysis/loops.js';
 import { type Block, type Body, ENTRY, type Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import type { OptimizeLevel } from '../ir/items.js';
-import type { Loops } from '../ir/loops.js';
 import { NOWHERE, type Place } from '../ir/source-map.js';
 import { grown, type IntList } from '../support/int-list.js';
 import type { Scratch } from '../support/scratch.js';

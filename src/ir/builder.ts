@@ -1,7 +1,6 @@
 import { layoutOf } from '../../abi/layout.js';
 import type { DiagnosticCode } from '../diagnostic-codes.js';
 import { fail } from '../diagnostics.js';
-import { resolveVariables } from '../opt/variables.js';
 import { type Block, Body, ENTRY, type Value } from './body.js';
 import { cType } from './c-types.js';
 import { isAllOnes } from './constants.js';
@@ -14,6 +13,7 @@ import { Op } from './op.js';
 import { hasTrait, Trait } from './operations.js';
 import { warnOfStaleVariables } from './stale-variables.js';
 import { type Aggregate, Type, typeName } from './types.js';
+import { resolveVariables } from './variables.js';
 import { BodyChecker } from './verifier/body-checker.js';
 
 export type VariableId = number & { readonly brand: 'Variable' };

@@ -2,20 +2,20 @@ import { BOUNDS } from '../bounds.js';
 import type { Body } from '../ir/body.js';
 import { ControlFlow } from '../ir/control-flow.js';
 import { verifyAfter } from '../ir/verifier.js';
-import { convertIfs } from './convert-ifs.js';
-import { removeDeadCode } from './dead-code.js';
-import { hoistInvariants } from './hoist-invariants.js';
-import { applyKnownConditions } from './known-conditions.js';
-import { cutAfterNoReturn } from './no-return.js';
-import { promoteSlots } from './promote-slots.js';
-import { propagateConstants } from './propagate-constants.js';
-import { removeRedundantLoads } from './redundant-loads.js';
-import { rotateLoops } from './rotate-loops.js';
-import { simplifyControlFlow } from './simplify-control-flow.js';
-import { threadJumps } from './thread-jumps.js';
-import { unrollLoops } from './unroll.js';
-import { numberValues } from './value-numbering.js';
-import { widenCounters } from './widen-counters.js';
+import { convertIfs } from './control/convert-ifs.js';
+import { applyKnownConditions } from './control/known-conditions.js';
+import { cutAfterNoReturn } from './control/no-return.js';
+import { simplifyControlFlow } from './control/simplify-control-flow.js';
+import { threadJumps } from './control/thread-jumps.js';
+import { hoistInvariants } from './loops/hoist-invariants.js';
+import { rotateLoops } from './loops/rotate-loops.js';
+import { unrollLoops } from './loops/unroll.js';
+import { widenCounters } from './loops/widen-counters.js';
+import { promoteSlots } from './memory/promote-slots.js';
+import { removeRedundantLoads } from './memory/redundant-loads.js';
+import { removeDeadCode } from './rewrite/dead-code.js';
+import { propagateConstants } from './rewrite/propagate-constants.js';
+import { numberValues } from './rewrite/value-numbering.js';
 
 /**
  * The passes that know nothing of the target, in order. They run before calls are lowered. With

@@ -6,13 +6,13 @@ import type { Module } from '../ir/module.js';
 import { verifyAfter } from '../ir/verifier.js';
 import { lazy } from '../support/lazy.js';
 import type { Scratch } from '../support/scratch.js';
-import { answerConstantTests } from './constant-tests.js';
-import { Budget } from './inline/budget.js';
-import { type Callees, Inliner } from './inline/inliner.js';
-import { adviceAgainst, insists } from './inline/policy.js';
-import { type Reporters, reportInlined, reportRefused } from './inline/report.js';
-import { Template } from './inline/template.js';
+import { Budget } from './calls/budget.js';
+import { type Callees, Inliner } from './calls/inliner.js';
+import { adviceAgainst, insists } from './calls/policy.js';
+import { type Reporters, reportInlined, reportRefused } from './calls/report.js';
+import { Template } from './calls/template.js';
 import { optimise, simplifyFunction, tidy } from './optimise.js';
+import { answerConstantTests } from './rewrite/constant-tests.js';
 
 export interface OptimiserOptions extends Reporters {
   readonly optimize?: OptimizeLevel;

@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { batchesOf, type Finding, FUZZED, runBatch } from '../../scripts/fuzz/campaign.js';
 import { runTrial } from '../../scripts/fuzz/trial.js';
+import { LoopWrites } from '../../src/analysis/loop-writes.js';
 import { Allocation, isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { Body } from '../../src/ir/body.js';
-import { LoopWrites } from '../../src/opt/loop-writes.js';
 import type { Level } from '../support/configurations.js';
 
 /**
@@ -70,9 +70,9 @@ test('finds, with shrunk bounds, a loop past the depth bound that is taken to wr
 });
 
 test.each([
-  ['numberValues', 'speed', 'opt/value-numbering'],
-  ['promoteSlots', 'speed', 'opt/promote-slots'],
-  ['removeRedundantLoads', 'speed', 'opt/redundant-loads'],
+  ['numberValues', 'speed', 'rewrite/value-numbering'],
+  ['promoteSlots', 'speed', 'memory/promote-slots'],
+  ['removeRedundantLoads', 'speed', 'memory/redundant-loads'],
   ['call lowering', 'none', 'calls/lower-calls'],
   ['legalising', 'none', 'legalise/legaliser'],
 ] as const)('names %s, if it leaves the use of a removed value', async (pass, level, file) => {

@@ -2,10 +2,10 @@ import type { Body } from '../../src/ir/body.js';
 import { ControlFlow } from '../../src/ir/control-flow.js';
 import type { Module } from '../../src/ir/module.js';
 import { verifyBody } from '../../src/ir/verifier.js';
-import { removeDeadCode } from '../../src/opt/dead-code.js';
+import { simplifyControlFlow } from '../../src/opt/control/simplify-control-flow.js';
 import { optimise, simplifyFunction, tidy } from '../../src/opt/optimise.js';
-import { simplifyControlFlow } from '../../src/opt/simplify-control-flow.js';
-import { numberValues } from '../../src/opt/value-numbering.js';
+import { removeDeadCode } from '../../src/opt/rewrite/dead-code.js';
+import { numberValues } from '../../src/opt/rewrite/value-numbering.js';
 
 export type Pass = (body: Body) => unknown;
 

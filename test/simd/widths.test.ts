@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { compile, parse, resolveTarget } from '../../src/index.js';
 import { printBody } from '../../src/ir/text/printer.js';
+import { unmaskLoops } from '../../src/opt/loops/unmask-loops.js';
 import { Optimiser } from '../../src/opt/optimiser.js';
-import { unmaskLoops } from '../../src/opt/unmask-loops.js';
 import { settle } from '../../src/pipeline.js';
 import { interpret } from '../../src/run/interpreter-engine.js';
 import { parseFiletest } from '../filetests/filetest.js';

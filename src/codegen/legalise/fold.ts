@@ -2,13 +2,14 @@
  * The simplifications that keep rewritten code cheap: rules are written for the general case, and
  * what a literal or a zero half makes needless vanishes here.
  */
+
+import { fold as foldLiterals } from '../../analysis/fold.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isAllOnes, isZero } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { bitWidth, isMask, isVector, Type } from '../../ir/types.js';
-import { fold as foldLiterals } from '../../opt/fold.js';
 import { type Expander, Shape } from './expander.js';
 
 /** A simpler value that equals `node`, or `NO_VALUE`. It may put a literal operand second. */

@@ -1,12 +1,12 @@
+import { isInvariant } from '../../analysis/affine.js';
+import type { Loops } from '../../analysis/loops.js';
 import { type Block, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isInt32, isZero } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
-import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
 import type { Scratch } from '../../support/scratch.js';
-import { isInvariant } from './affine.js';
 
 /**
  * Improves the test for equality that ends a counted loop. It looks at the counter after its step,

@@ -1,3 +1,4 @@
+import { ByteOrigins, byteOf, type Origin, sourceOf } from '../../analysis/byte-origins.js';
 import { isVolatile } from '../../ir/access.js';
 import type { Block, Body, Value } from '../../ir/body.js';
 import { constantBytes, isInt32 } from '../../ir/constants.js';
@@ -5,7 +6,6 @@ import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { isMask, isNative, isVector, Type, vectorOf } from '../../ir/types.js';
-import { ByteOrigins, byteOf, type Origin, sourceOf } from './byte-origins.js';
 
 /**
  * Finds the shuffles that take loaded records apart into one vector for each field, such as the

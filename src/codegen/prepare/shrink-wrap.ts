@@ -1,8 +1,8 @@
+import type { Loops } from '../../analysis/loops.js';
 import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, ENTRY, NO_BLOCK, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
-import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 

@@ -1,6 +1,6 @@
+import type { Loops } from '../../analysis/loops.js';
 import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, NO_BLOCK, type Value } from '../../ir/body.js';
-import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';

@@ -1,15 +1,15 @@
+import { Affine, isFixedAddress, isInvariant } from '../../analysis/affine.js';
+import type { Loops } from '../../analysis/loops.js';
 import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isInt32, isZero } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
-import type { Loops } from '../../ir/loops.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../support/bits.js';
 import type { Machine } from '../backend.js';
-import { Affine, isFixedAddress, isInvariant } from './affine.js';
 
 /**
  * In innermost loops without calls, replaces addresses that are computed from a counter by pointers

@@ -1,4 +1,6 @@
 /** Arithmetic and bitwise operations on integer lanes. */
+
+import { isWithin, type Range, signedRange, unsignedRange } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { integerConstant, uniformBits } from '../../../ir/constants.js';
@@ -29,7 +31,6 @@ import {
   make,
 } from './instructions.js';
 import { Notes } from './notes.js';
-import { isWithin, type Range, signedRange, unsignedRange } from './ranges.js';
 import { shuffleLanes } from './shuffles/select.js';
 import { type Extension, extend, extensionOf } from './widening.js';
 

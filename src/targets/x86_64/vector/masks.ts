@@ -1,4 +1,6 @@
 /** Making masks, and choosing by them. A mask is a vector whose lanes are all ones or zero. */
+
+import { isWithin, ON_OR_OFF } from '../../../analysis/ranges.js';
 import { Role } from '../../../codegen/machine-function.js';
 import type { Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
@@ -28,7 +30,6 @@ import {
   vectorSource,
 } from './instructions.js';
 import { comparedWithZero, moveSigns, signsOf, testMask } from './mask-tests.js';
-import { isWithin, ON_OR_OFF } from './ranges.js';
 import { shiftQwordsSigned } from './shifts.js';
 
 const EQUAL = LANE_LETTERS.map((letter) => `pcmpeq${letter} x, xm128`);

@@ -1,4 +1,6 @@
 /** Narrowing lanes. The packs saturate, so a plain truncation first brings its lanes in range. */
+
+import { isWithin, signedRange, unsignedRange } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { uniformBits } from '../../../ir/constants.js';
@@ -22,7 +24,6 @@ import {
   operandKinds,
 } from './instructions.js';
 import { bytesFrom, wholeOf } from './parts.js';
-import { isWithin, signedRange, unsignedRange } from './ranges.js';
 import { shuffleLanes } from './shuffles/select.js';
 import { type Extension, extensionOf, isFollowedBy } from './widening.js';
 

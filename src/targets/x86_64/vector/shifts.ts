@@ -1,4 +1,6 @@
 /** Shifts and rotations of lanes. The IR takes amounts modulo the width; the hardware does not. */
+
+import { isWithin } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { constantLanes, integerConstant, uniformBits } from '../../../ir/constants.js';
@@ -22,7 +24,6 @@ import {
   make,
   operandKinds,
 } from './instructions.js';
-import { isWithin } from './ranges.js';
 import { shuffleLanes } from './shuffles/select.js';
 
 const STEMS: Readonly<Record<number, string>> = {

@@ -1,4 +1,6 @@
 /** Selects `shuffle` by the planner's sequence, and `lookup` as `pshufb`. */
+
+import { isWithin } from '../../../../analysis/ranges.js';
 import type { Value } from '../../../../ir/body.js';
 import { constantBytes, integerConstant, isZero } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
@@ -16,7 +18,6 @@ import {
   make,
   withoutBitcasts,
 } from '../instructions.js';
-import { isWithin } from '../ranges.js';
 import { ANY, type Pattern, patternOf, ZERO } from './pattern.js';
 import { costOf, type Plan } from './plan.js';
 import { ShufflePlanner } from './planner.js';
