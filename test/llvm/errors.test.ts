@@ -74,6 +74,7 @@ const CASES: readonly (readonly [string, string, string])[] = [
   ['too-deep', '%T = type §{ %T }\n@g = global %T zeroinitializer', 'contains itself'],
   ['syntax', body('§frobnicate i32 %x'), "an instruction, found 'frobnicate'"],
   ['syntax', 'define void @g() §{\n  ret void\n', 'no end'],
+  ['syntax', body('store§\u00a0i32 0, ptr %p'), 'U+00A0'],
   ['syntax', '§main() {}', 'a definition'],
 ];
 

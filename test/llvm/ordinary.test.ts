@@ -122,6 +122,17 @@ test.for(['0', '3'])("Rust's main and black_box at opt-level %s", async (level) 
   expect(await outputOf(host, [text], ...flags)).toBe('hi 42 3\n');
 });
 
+test('an inline variable of two objects is initialised once', async () => {
+  const variable = 'extern "C" int next(); inline int shared = next();';
+  const main = `extern "C" int printf(const char *, ...); int count;
+    extern "C" int next() { return ++count; }
+    int main() { printf("%d %d", shared, count); }`;
+  const texts = [variable, variable + main].map((text) =>
+    irOf(text, '-xc++ -std=c++17 -fno-exceptions'),
+  );
+  expect(await outputOf(host, texts, '-lstdc++', '-Wl,--gc-sections')).toBe('1 1');
+});
+
 describe('typed pointers', () => {
   test.for(['-O0', '-O2'])('from clang at %s', async (level) => {
     const text = irOf(textOf('pointers.c'), `${level} -Xclang -no-opaque-pointers`, 'clang-15');

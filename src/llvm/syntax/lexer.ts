@@ -288,6 +288,11 @@ export class Lexer {
   }
 
   private quotedText(): string {
+    // Such a character may not show, as a no-break space does not.
+    if (this.bytes[this.start] > Token.Other) {
+      const code = decode(this.bytes.subarray(this.start, this.start + 4)).codePointAt(0) ?? 0;
+      return `the character U+${code.toString(16).toUpperCase().padStart(4, '0')}`;
+    }
     return `'${JSON.stringify(this.text().slice(0, 40)).slice(1, -1)}'`;
   }
 
