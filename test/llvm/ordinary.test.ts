@@ -56,7 +56,7 @@ describe.each(named('x86-64', 'x86-64-v3', 'aarch64', 't32', 'rv64'))('$name', (
 
   test.for([[], UNOPTIMISED])('empty assembly, and is.constant, with %j', async (flags) => {
     expect(await outputOf(toolchain, [await fromC('hidden.c', flags)])).toBe(
-      '1 2 2 1 41 5 1 2.5\n12 7 9 3\n1 0\n',
+      '1 2 2 1 41 5 1 2.5\n12 7 9 3\n14 13\n1 0\n',
     );
   });
 

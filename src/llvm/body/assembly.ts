@@ -95,8 +95,12 @@ export function emitAssembly(
       fail('inline-assembly', `${cause}; move it to a file that another compiler builds`);
     }
     if (isIndirect(output)) {
-      const address = operands[argument++] as Value;
-      if (at >= 0) store(b, params[at].type, hidden[at], address, { align: 1 });
+      const [{ elementtype }, address] = [params[argument], operands[argument++] as Value];
+      if (at < 0) continue;
+      // The input may be wider or narrower than the place that it ends up in.
+      const [given, place] = [params[at].type, elementtype ?? refuseAssembly()];
+      const type = place.size === given.size ? given : place;
+      store(b, type, converted(scope, given, type, hidden[at]), address, { align: 1 });
       continue;
     }
     const type = types[returned++];

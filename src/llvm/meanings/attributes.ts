@@ -8,7 +8,8 @@ const ELSEWHERE = 'build this function with another compiler';
 
 const PARAMETER_ROWS: readonly Row[] = [
   obeyed('it decides how the value is passed', 'zeroext signext sret byval align alignstack'),
-  harmless('the value is passed as its type says', 'noext byref elementtype immarg'),
+  obeyed('it is the size of what assembly writes', 'elementtype'),
+  harmless('the value is passed as its type says', 'noext byref immarg'),
   harmless(
     PROMISE,
     `allocalign allocptr captures dead_on_return dead_on_unwind dereferenceable

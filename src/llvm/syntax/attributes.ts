@@ -21,6 +21,8 @@ export interface Formal {
   extension: Extension | undefined;
   sret: boolean;
   byval: LlvmType | undefined;
+  /** What an operand of inline assembly points to. */
+  elementtype: LlvmType | undefined;
   /** Of the copy that is passed; zero if it is not stated. */
   align: number;
   /** Whether it is an argument after the `...`. */
@@ -46,6 +48,7 @@ export function plainFormal(type: LlvmType): Formal {
     extension: undefined,
     sret: false,
     byval: undefined,
+    elementtype: undefined,
     align: 0,
     isExtra: false,
     isSpread: false,
@@ -100,9 +103,9 @@ export class FormalReader {
       const isBracketed = lexer.accept(Token.Open);
       formal.align = lexer.takeAlignment();
       if (isBracketed) lexer.expect(Token.Close);
-    } else if (word === 'byval') {
+    } else if (word === 'byval' || word === 'elementtype') {
       lexer.expect(Token.Open);
-      formal.byval = this.types.read();
+      formal[word] = this.types.read();
       lexer.expect(Token.Close);
     }
     if (lexer.at(Token.Open)) lexer.skip();

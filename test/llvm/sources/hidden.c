@@ -25,6 +25,9 @@ int main(void) {
   __asm__("" : "=g"(pair.a) : "0"(c + 10));
   printf("%d %d %d %d %ld %d %d %g\n", a, b, c, d, wide, narrow, flag, real);
   printf("%d %d %ld %d\n", pair.a, pair.b, large.words[1], *pointer);
+  struct Pair narrower = {0, 13};
+  __asm__("" : "=g"(narrower.a) : "0"((char *)14));
+  printf("%d %d\n", narrower.a, narrower.b);
   int n = 4, m = 4;
   __asm__("" : "+r"(m));
   printf("%d %d\n", __builtin_constant_p(n), __builtin_constant_p(m));
