@@ -1,4 +1,13 @@
-import { CALLBACK, Checker, FLAG, isRecord, oneOf, type Rule } from '../isa/arguments.js';
+import {
+  CALLBACK,
+  Checker,
+  FLAG,
+  isRecord,
+  listOf,
+  oneOf,
+  type Rule,
+  STRING,
+} from '../isa/arguments.js';
 import { alert, fail, type Reporter } from './diagnostics.js';
 import { OPTIMIZE_LEVELS } from './ir/items.js';
 import type { CompileOptions } from './pipeline.js';
@@ -30,4 +39,8 @@ export const COMPILE_OPTIONS: RulesFor<CompileOptions> = {
   dataSections: FLAG,
   unwindTables: FLAG,
   debug: FLAG,
+  disablePasses: listOf(STRING),
+  printAfter: listOf(STRING),
+  onDump: CALLBACK,
+  onPassTimes: CALLBACK,
 };

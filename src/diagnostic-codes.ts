@@ -106,6 +106,8 @@ export const DIAGNOSTIC_CODES = {
     'ignored-argument': 'Warning: an option, an argument or what a callback returns has no effect.',
     'stale-variable': "Warning: the second return of a `returns_twice` call may read a variable's old value.",
     'bad-argument': 'A JavaScript argument or option has the wrong type or range.',
+    'unknown-pass': 'No [pass](optimiser.md#watching-the-passes) has this name.',
+    'required-pass': 'A pass that is disabled is one without which there is no code.',
     'bad-library': 'A shared library cannot be loaded.',
     'bad-access': "JavaScript reads or writes outside the program's memory.",
     disposed: 'The program has been disposed of.',

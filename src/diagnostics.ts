@@ -65,7 +65,12 @@ export class InternalError extends Error {
   }
 }
 
-/** Runs a stage of the compiler, and names it in any error that is the compiler's own. */
+/** Names the stage in an error that is the compiler's own. */
+export function blame(error: unknown, stage: string, itemName: string | undefined): Error {
+  const isKnown = error instanceof SwageError || error instanceof InternalError;
+  return isKnown ? error : new InternalError(stage, itemName, error);
+}
+
 export function inStage<Result>(
   stage: string,
   itemName: string | undefined,
@@ -74,7 +79,6 @@ export function inStage<Result>(
   try {
     return run();
   } catch (error) {
-    const isKnown = error instanceof SwageError || error instanceof InternalError;
-    throw isKnown ? error : new InternalError(stage, itemName, error);
+    throw blame(error, stage, itemName);
   }
 }

@@ -45,4 +45,4 @@ export {
   Type,
 } from './ir/types.js';
 export type { ObjectCode } from './object/object-code.js';
-export type { CompileOptions } from './pipeline.js';
+export type { CompileOptions, PassDump, PassTime } from './pipeline/options.js';

@@ -1,8 +1,8 @@
 import { BOUNDS } from '../bounds.js';
-import { type Block, type Body, NO_BLOCK, NO_VALUE, type Value } from '../ir/body.js';
+import { type Body, NO_VALUE, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
 import { Op } from '../ir/op.js';
-import type { Loops } from './loops.js';
+import type { CountedLoop } from './counters.js';
 
 export interface Term {
   readonly value: Value;
@@ -22,19 +22,17 @@ export class Affine {
   offset = 0;
 
   private constructor(
-    private readonly loops: Loops,
-    private readonly header: Block,
+    private readonly loop: CountedLoop,
     private readonly counters: ReadonlyMap<Value, unknown>,
   ) {}
 
   /** Nothing unless `value` moves in step with exactly one of `counters`. */
   static of(
     value: Value,
-    loops: Loops,
-    header: Block,
+    loop: CountedLoop,
     counters: ReadonlyMap<Value, unknown>,
   ): Affine | undefined {
-    const affine = new Affine(loops, header, counters);
+    const affine = new Affine(loop, counters);
     const isAffine = affine.add(value, 1, BOUNDS.affineDepth) && affine.scale !== 0;
     return isAffine && Math.abs(affine.offset) < MAX_FACTOR ? affine : undefined;
   }
@@ -46,13 +44,13 @@ export class Affine {
   }
 
   private add(value: Value, factor: number, depth: number): boolean {
-    const { body } = this.loops.flow;
+    const { body } = this.loop.flow;
     if (Math.abs(factor) >= MAX_FACTOR) return false;
     if (isInt32(body, value)) {
       this.offset += factor * body.low(value);
       return true;
     }
-    if (isInvariant(this.loops, this.header, value)) return this.terms.push({ value, factor }) > 0;
+    if (this.loop.isInvariant(value)) return this.terms.push({ value, factor }) > 0;
     if (this.counters.has(value)) return this.addCounter(value, factor, NO_VALUE);
     if (depth === 0 || body.operandCount(value) !== 2) return false;
 
@@ -67,7 +65,7 @@ export class Affine {
     if (multiplier !== 0) return this.add(left, factor * multiplier, depth - 1);
     if (op !== Op.Mul) return false;
     const [counter, stride] = this.counters.has(left) ? [left, right] : [right, left];
-    const isStrided = this.counters.has(counter) && isInvariant(this.loops, this.header, stride);
+    const isStrided = this.counters.has(counter) && this.loop.isInvariant(stride);
     return isStrided && this.addCounter(counter, factor, stride);
   }
 
@@ -78,17 +76,6 @@ export class Affine {
     this.scale += factor;
     return true;
   }
-}
-
-export function isInvariant(loops: Loops, header: Block, value: Value): boolean {
-  const { body } = loops.flow;
-  const block = body.block(value);
-  return block === NO_BLOCK || isFixedAddress(body, value) || !loops.contains(header, block);
-}
-
-/** The address of an item or a slot is the same wherever its instruction stands. */
-export function isFixedAddress(body: Body, value: Value): boolean {
-  return body.op(value) === Op.Addr || body.op(value) === Op.StackSlot;
 }
 
 /** What a `mul` or `shl` by a literal multiplies by; zero for anything else. */

@@ -4,9 +4,6 @@ import { isInt32 } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
 import { isNative, type Type } from '../ir/types.js';
-import { IntList } from '../support/int-list.js';
-
-const pointerScratch = new IntList();
 
 export const NO_SLOT = -1;
 /** The offset of a pointer that is not a literal distance into its slot. */
@@ -57,7 +54,7 @@ export class SlotUses {
     this.exposure = body.slots.map(() => Exposure.Fixed);
     this.accesses = body.slots.map(() => []);
     this.valueCount = body.slots.length > 0 ? body.valueCount : 0;
-    this.pointers = pointerScratch.reset(2 * this.valueCount);
+    this.pointers = body.module.context.slotPointers.reset(2 * this.valueCount);
     for (const block of body.slots.length > 0 ? flow.order : []) {
       for (let node = body.first(block); node; node = body.next(node)) this.visit(node);
       const terminator = body.last(block);

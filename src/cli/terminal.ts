@@ -12,7 +12,7 @@ const CONTEXT = 80;
 const NEWLINE = 10;
 
 /** Text from a file must not be able to steer the terminal. */
-function harmless(text: string): string {
+export function harmless(text: string): string {
   return text.replace(/[^\P{Cc}\t\n]/gu, '\ufffd');
 }
 

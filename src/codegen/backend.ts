@@ -1,5 +1,6 @@
 import type { FeatureSet } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
+import type { Costs } from '../analysis/costs.js';
 import type { FunctionItem } from '../ir/items.js';
 import type { Type } from '../ir/types.js';
 import type { Emitter } from './emitter.js';
@@ -14,6 +15,7 @@ import type { ThreadLocalStyle } from './thread-locals.js';
 /** One architecture with one function's features: all that shared code knows of a target. */
 export interface Machine {
   readonly legality: Legality;
+  readonly costs: Costs;
   readonly registers: RegisterFile;
   /** Of the stack pointer at a call. */
   readonly stackAlign: number;

@@ -1,4 +1,5 @@
 /** Groups a switch's cases into the units that its search tells apart. */
+import type { Costs } from '../analysis/costs.js';
 import type { Edge } from '../ir/body.js';
 
 /** The values from `low` to `high`, which all take one edge. */
@@ -18,20 +19,17 @@ export interface Cluster {
   readonly weight: number;
 }
 
-const MIN_TABLE_RANGES = 4;
 /** A table may have this many entries for each range that it saves comparing. */
 const MAX_ENTRIES_PER_RANGE = 10n;
-/** By the number of edges, how many ranges make bit tests cheaper than comparisons. */
-const MIN_BIT_TEST_RANGES: readonly number[] = [Infinity, 3, 5, 6];
 
 /** The clusters, in ascending order and disjoint. */
-export function clusterCases(cases: CaseRange[], wordBits: number): Cluster[] {
+export function clusterCases(cases: CaseRange[], wordBits: number, costs: Costs): Cluster[] {
   const ranges = joinNeighbours(cases.sort((a, b) => (a.low < b.low ? -1 : 1)));
   const tableEnds = findTableEnds(ranges);
   const clusters: Cluster[] = [];
   for (let start = 0; start < ranges.length; start += clusters[clusters.length - 1].ranges.length) {
-    const bitsEnd = findBitTestEnd(ranges, start, wordBits);
-    const tableEnd = tableEnds[start] - start >= MIN_TABLE_RANGES ? tableEnds[start] : start;
+    const bitsEnd = findBitTestEnd(ranges, start, wordBits, costs);
+    const tableEnd = tableEnds[start] - start >= costs.tableRanges ? tableEnds[start] : start;
     if (tableEnd > bitsEnd) clusters.push(cluster('table', ranges.slice(start, tableEnd)));
     else if (bitsEnd > start) clusters.push(cluster('bits', ranges.slice(start, bitsEnd)));
     else clusters.push(cluster('range', [ranges[start]]));
@@ -81,14 +79,19 @@ function findTableEnds(ranges: readonly CaseRange[]): number[] {
 }
 
 /** Where the bit tests that start at `start` end; `start` itself if they would not pay. */
-function findBitTestEnd(ranges: readonly CaseRange[], start: number, wordBits: number): number {
+function findBitTestEnd(
+  ranges: readonly CaseRange[],
+  start: number,
+  wordBits: number,
+  { bitTestRanges }: Costs,
+): number {
   const limit = ranges[start].low + BigInt(wordBits);
   const edges = new Set<Edge>();
   let end = start;
   for (let index = start; index < ranges.length && ranges[index].high < limit; index++) {
     edges.add(ranges[index].edge);
-    if (edges.size >= MIN_BIT_TEST_RANGES.length) break;
-    if (index + 1 - start >= MIN_BIT_TEST_RANGES[edges.size]) end = index + 1;
+    if (edges.size >= bitTestRanges.length) break;
+    if (index + 1 - start >= bitTestRanges[edges.size]) end = index + 1;
   }
   return end;
 }

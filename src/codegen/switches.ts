@@ -6,15 +6,13 @@
  * Leaves: no `switch`. A `jump_table`'s index is an isize that is in range, and no two of its
  * edges have the same target and arguments. Every new edge has a weight.
  */
+import type { Costs } from '../analysis/costs.js';
 import type { Block, Body, Edge, Value } from '../ir/body.js';
 import { constantBits } from '../ir/constants.js';
 import { InstructionBuilder } from '../ir/instruction-builder.js';
 import { Op } from '../ir/op.js';
 import { bitWidth, Type } from '../ir/types.js';
 import { type CaseRange, type Cluster, clusterCases } from './switch-clusters.js';
-
-/** Up to this many clusters are tried in turn, the likeliest first, rather than bisected. */
-const MAX_CHAIN = 3;
 
 interface Target {
   readonly block: Block;
@@ -33,10 +31,11 @@ interface Search {
   readonly missWeight: number;
 }
 
-export function lowerSwitches(body: Body): void {
+export function lowerSwitches(body: Body, costs: Costs): void {
   for (let block = 0 as Block, count = body.blockCount; block < count; block++) {
     const terminator = body.last(block);
-    if (terminator && body.op(terminator) === Op.Switch) new SwitchLowering(body, terminator).run();
+    if (terminator && body.op(terminator) === Op.Switch)
+      new SwitchLowering(body, terminator, costs).run();
   }
 }
 
@@ -65,6 +64,7 @@ class SwitchLowering extends InstructionBuilder {
   constructor(
     body: Body,
     private readonly node: Value,
+    private readonly costs: Costs,
   ) {
     super(body);
     this.value = body.operand(node, 0);
@@ -84,7 +84,11 @@ class SwitchLowering extends InstructionBuilder {
       return { ...each, low, high: low };
     });
     this.isSigned = spread(signed) <= spread(unsigned);
-    const clusters = clusterCases(this.isSigned ? signed : unsigned, bitWidth(body.module.isize));
+    const clusters = clusterCases(
+      this.isSigned ? signed : unsigned,
+      bitWidth(body.module.isize),
+      this.costs,
+    );
     body.remove(this.node);
     const least = this.isSigned ? -(1n << BigInt(bits - 1)) : 0n;
     const missWeight = body.edgeWeights[this.otherwise] || 1;
@@ -104,7 +108,7 @@ class SwitchLowering extends InstructionBuilder {
     for (let search = pending.pop(); search; search = pending.pop()) {
       this.block = search.block;
       const { start, end } = search;
-      if (end - start <= MAX_CHAIN) this.chain(clusters.slice(start, end), search);
+      if (end - start <= this.costs.chainedCases) this.chain(clusters.slice(start, end), search);
       else pending.push(...this.bisect(clusters, weightBefore, search));
     }
   }

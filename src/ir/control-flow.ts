@@ -1,8 +1,5 @@
-import { filled, IntList, newInts } from '../support/int-list.js';
+import { filled, newInts } from '../support/int-list.js';
 import { type Block, type Body, type Edge, ENTRY, NO_BLOCK } from './body.js';
-
-/** For each block, its first edge and how many it has. */
-const spanScratch = new IntList();
 
 /**
  * The shape of a function's reachable blocks: their order, predecessors and dominators.
@@ -35,7 +32,8 @@ export class ControlFlow {
     this.incomingEdges = newInts(edges);
     this.edgeSource = newInts(edges);
 
-    const spans = spanScratch.reset(2 * blocks);
+    // For each block, its first edge and how many it has.
+    const spans = body.module.context.edgeSpans.reset(2 * blocks);
     this.findOrder(spans);
     this.findIncoming(spans);
     this.refineDominators();
@@ -89,6 +87,17 @@ export class ControlFlow {
 
   hasCycle(): boolean {
     return this.order.some((block) => this.isReentered(block));
+  }
+
+  /** Whether the two have the same blocks and edges. All the rest follows from those. */
+  equals(other: ControlFlow): boolean {
+    const edgesOf = (flow: ControlFlow): number[] =>
+      flow.order.flatMap((block) => {
+        const { incomingStart: start, incomingEdges, edgeSource } = flow;
+        const edges = [...incomingEdges.subarray(start[block], start[block + 1])];
+        return [block, ...edges.flatMap((edge) => [edge, edgeSource[edge]])];
+      });
+    return edgesOf(this).join() === edgesOf(other).join();
   }
 
   /** Notes each block's edges in `spans`, so that nothing else has to look at its terminator. */

@@ -5,6 +5,7 @@ import { TARGET } from '../../isa/target-arguments.js';
 import { FEATURE_TABLES } from '../../isa/triples.js';
 import type { DiagnosticCode } from '../diagnostic-codes.js';
 import { type Diagnostic, fail } from '../diagnostics.js';
+import { Context } from '../support/context.js';
 import { ATTRIBUTES_OF, BUILDING, DATA_FIELDS, ITEM, SIGNATURE, TYPE } from './arguments.js';
 import {
   type DataAttributes,
@@ -36,6 +37,8 @@ export class Module {
   readonly takenAggregates: Aggregate[] = [];
   /** @internal Whether another compiler's inliner and optimiser have been over the code. */
   isOptimised = false;
+  /** @internal A compilation gives its fork of the module a pooled one. */
+  context = new Context();
   /** @internal What building it has given rise to, each once. `verify` reports them. */
   readonly warnings = new Map<string, Diagnostic>();
   private readonly byName = new Map<string, Item>();

@@ -1,4 +1,3 @@
-import { IntList } from '../support/int-list.js';
 import { type Block, type Body, NO_BLOCK, NO_VALUE, type Value } from './body.js';
 import { integerConstant } from './constants.js';
 import type { ControlFlow } from './control-flow.js';
@@ -17,9 +16,6 @@ export function resolveVariables(flow: ControlFlow, types: readonly Type[]): voi
   resolver.placeParams();
   resolver.rename();
 }
-
-const replacementScratch = new IntList();
-const markScratch = new IntList();
 
 /** For each block, the joins at which its dominance ends. */
 function dominanceFrontiers(flow: ControlFlow): Block[][] {
@@ -66,7 +62,7 @@ class Resolver {
     this.readers = types.map(() => []);
     this.stacks = types.map(() => []);
     this.incoming = new Array(this.body.blockCount);
-    this.marks = markScratch.reset(Mark.Count * this.body.blockCount);
+    this.marks = flow.body.module.context.byBlock.reset(Mark.Count * this.body.blockCount);
   }
 
   placeParams(): void {
@@ -94,7 +90,9 @@ class Resolver {
 
   rename(): void {
     const { body } = this;
-    const replacements = replacementScratch.reset(body.valueCount).subarray(0, body.valueCount);
+    const replacements = body.module.context.replacements
+      .reset(body.valueCount)
+      .subarray(0, body.valueCount);
     for (const block of this.flow.treeOrder()) {
       const params = body.params[block];
       this.incoming[block]?.forEach((variable, index, all) => {

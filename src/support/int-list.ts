@@ -65,7 +65,7 @@ export class IntList {
 
   /** Becomes `length` copies of `value`, and returns the storage, which may be longer. */
   reset(length: number, value = 0): Int32Array {
-    if (length > this.items.length) this.items = new Int32Array(length * 2);
+    if (length > this.items.length) this.items = newInts(length * 2);
     this.length = length;
     return filled(this.items, length, value);
   }

@@ -28,6 +28,34 @@ func @local() { entry: ret }`,
 });
 
 const succeeds = (output) => ({ status: 0, output, errors: '' });
+
+describe('watching the passes', () => {
+  test('--time-passes prints a table to standard error', async () => {
+    const { status, output, errors } = await swage('compile gcd.ir --time-passes');
+    expect([status, output]).toEqual([0, '']);
+    expect(errors).toMatch(
+      /^pass +runs +ms +share\n.*\nlegalise +1 +[\d.]+ +[\d.]+%\n.*\ntotal .*100.0%\n$/s,
+    );
+  });
+
+  test('--print-after may be repeated, and knows the passes that leave no IR', async () => {
+    const { errors } = await swage(
+      'compile gcd.ir --print-after legalise --print-after select,emit',
+    );
+    expect(errors.match(/^; .*/gm)).toEqual(['; after legalise', '; after select', '; after emit']);
+    expect(errors.match(/func @gcd/g)).toHaveLength(3);
+  });
+
+  test('--disable-pass changes the code, and refuses a pass that is needed', async () => {
+    const tests = async (flags) =>
+      (await swage(`compile gcd.ir --emit ir ${flags}`)).output.match(/icmp/g);
+    expect(await tests('')).toHaveLength(2);
+    expect(await tests('--disable-pass rotate-loops')).toHaveLength(1);
+    const refused = await swage('compile gcd.ir --disable-pass select');
+    expect(refused.status).toBe(1);
+    expect(refused.errors).toContain('error[required-pass]');
+  });
+});
 const fails = (status, text) => ({ status, output: '', errors: expect.stringContaining(text) });
 
 describe('usage', () => {

@@ -22,7 +22,7 @@ const DIRECTORY = new URL('.', import.meta.url);
 
 export const FILETESTS = readdirSync(DIRECTORY).filter((name) => name.endsWith('.ir'));
 
-function textOf(file: string) {
+export function textOf(file: string) {
   return readFileSync(new URL(file, DIRECTORY), 'utf8');
 }
 

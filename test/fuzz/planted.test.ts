@@ -70,11 +70,11 @@ test('finds, with shrunk bounds, a loop past the depth bound that is taken to wr
 });
 
 test.each([
-  ['numberValues', 'speed', 'rewrite/value-numbering'],
-  ['promoteSlots', 'speed', 'memory/promote-slots'],
-  ['removeRedundantLoads', 'speed', 'memory/redundant-loads'],
-  ['call lowering', 'none', 'calls/lower-calls'],
-  ['legalising', 'none', 'legalise/legaliser'],
+  ['number-values', 'speed', 'rewrite/value-numbering'],
+  ['promote-slots', 'speed', 'memory/promote-slots'],
+  ['redundant-loads', 'speed', 'memory/redundant-loads'],
+  ['lower-calls', 'none', 'calls/lower-calls'],
+  ['legalise', 'none', 'legalise/legaliser'],
 ] as const)('names %s, if it leaves the use of a removed value', async (pass, level, file) => {
   const { substitute } = Body.prototype;
   vi.spyOn(Body.prototype, 'substitute').mockImplementation(function (node, replacements) {

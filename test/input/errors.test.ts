@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { compile, parse, readLlvm, resolveTarget, writeObject } from '../../src/index.js';
+import { Body } from '../../src/ir/body.js';
 import { GCD, inScratchDirectory, swage } from '../cli/support.js';
 
 const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
@@ -69,11 +70,12 @@ test('an empty file, as a failed front end leaves, gets a warning', async () => 
 
 test('an internal error names the pass and the function, and asks for a report', () => {
   const module = parse(GCD, target);
-  module.items[0].body.clone = () => {
+  const planted = vi.spyOn(Body.prototype, 'substitute').mockImplementation(() => {
     throw new TypeError('planted');
-  };
+  });
+  onTestFinished(() => planted.mockRestore());
   expect(() => compile(module)).toThrow(
-    /^planted \(in inlining and optimising, on @gcd\)\n.* Please report it /,
+    /^planted \(in number-values, on @gcd\)\n.* Please report it /,
   );
 });
 

@@ -1,6 +1,8 @@
 /** What the legaliser makes, after real call lowering: how short it is, and that it is legal. */
+
 import { describe, expect, it } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
+import { USUAL_COSTS } from '../../src/analysis/costs.js';
 import { lowerCalls, ModuleCalls } from '../../src/codegen/calls/lower-calls.js';
 import { legalise } from '../../src/codegen/legalise/legaliser.js';
 import type { Body } from '../../src/ir/body.js';
@@ -17,7 +19,7 @@ function compile(mock: Mock, signature: string, lines: readonly string[]) {
   const module = parse(text, resolveTarget(mock));
   const body = (module.item('f') as FunctionItem).body as Body;
   const plan = lowerCalls(body, new ModuleCalls(body.module));
-  legalise(body, mock, plan);
+  legalise(body, mock, plan, { ...USUAL_COSTS, longVectorCopyBytes: 128 });
   checkLegal(body, mock);
   return { body, plan };
 }

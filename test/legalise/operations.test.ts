@@ -3,7 +3,9 @@
  * Each takes its own share of the operation cases; `SWAGE_ALL=1` gives every one all of them,
  * and `SWAGE_SEED` makes other arbitrary mocks.
  */
+
 import { describe, it, vi } from 'vitest';
+import { USUAL_COSTS } from '../../src/analysis/costs.js';
 import { CallPlan } from '../../src/codegen/calls/call-plan.js';
 import { legalise } from '../../src/codegen/legalise/legaliser.js';
 import type { Body } from '../../src/ir/body.js';
@@ -30,7 +32,7 @@ const ROW_LIMIT = 7;
 
 function legaliseForInterpreter(body: Body, mock: Mock) {
   const plan = new CallPlan(body.module.target.abi);
-  legalise(body, mock, plan);
+  legalise(body, mock, plan, { ...USUAL_COSTS, longVectorCopyBytes: 128 });
   for (const node of checkLegal(body, mock)) {
     const op = body.op(node);
     if (op === Op.PlacedCall) raiseCall(body, plan, node);

@@ -1,5 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
+import { USUAL_COSTS } from '../../src/analysis/costs.js';
 import { lowerSwitches } from '../../src/codegen/switches.js';
 import type { Block, Body, Value } from '../../src/ir/body.js';
 import { FunctionBuilder } from '../../src/ir/builder.js';
@@ -37,7 +38,7 @@ function lowered(entries: readonly Entry[], options: Options = {}) {
   b.ret(...b.enter(exit));
   b.enter(never);
   b.unreachable();
-  lowerSwitches(b.body);
+  lowerSwitches(b.body, USUAL_COSTS);
   return b.body;
 }
 

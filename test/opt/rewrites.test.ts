@@ -8,6 +8,7 @@ import { opName } from '../../src/ir/operations.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { print } from '../../src/ir/text/printer.js';
 import { Type } from '../../src/ir/types.js';
+import { runPasses } from '../../src/pipeline.js';
 import { applyPass, PASSES, type Pass } from './passes.js';
 
 /** Each pass makes the change that it should, and no other. `|` stands for a new line. */
@@ -26,9 +27,9 @@ function expectChange(pass: Pass, result: string, before: string, after: string)
   expect(print(changed)).toBe(print(moduleOf(result, after)));
 }
 
-const withoutCanonicalising: Pass = (body) => {
-  PASSES.numberValues(body);
-  PASSES.removeDeadCode(body);
+const withoutCanonicalising: Pass = (module) => {
+  PASSES.numberValues(module);
+  PASSES.removeDeadCode(module);
 };
 
 describe('identities', () => {
@@ -165,7 +166,7 @@ describe('across blocks', () => {
       'switch i32 %a, e(0) [1: s, 2: s] | s: | jump e(%b) | e(%i: i32): | ret %i',
     ],
   ])('%s', (_, before, after) => {
-    const twice: Pass = (body) => [PASSES.tidy(body), PASSES.tidy(body)];
+    const twice: Pass = (module) => [PASSES.tidy(module), PASSES.tidy(module)];
     expectChange(twice, 'i32', before, after);
   });
 });
@@ -176,7 +177,7 @@ describe('after lowering', () => {
     const signature = { params: [{ type: Type.I64 }, { type: Type.I64 }], results: [] };
     const b = new FunctionBuilder(module, module.addFunction('f', signature));
     build(b);
-    withoutCanonicalising(b.body);
+    runPasses(module, ['number-legal-values', 'dead-code'], true);
     expect(b.body.params[ENTRY]).toHaveLength(2);
     return namesIn(b.body);
   }

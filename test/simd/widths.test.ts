@@ -1,9 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { compile, parse, resolveTarget } from '../../src/index.js';
 import { printBody } from '../../src/ir/text/printer.js';
-import { unmaskLoops } from '../../src/opt/loops/unmask-loops.js';
-import { Optimiser } from '../../src/opt/optimiser.js';
-import { settle } from '../../src/pipeline.js';
+import { optimizeModule, runPasses, settle } from '../../src/pipeline.js';
 import { interpret } from '../../src/run/interpreter-engine.js';
 import { parseFiletest } from '../filetests/filetest.js';
 import { faultsIn, faultsOf, inFunction, X86 } from '../ir/support.js';
@@ -35,7 +33,8 @@ describe('widths', () => {
     const text =
       count('func @f() -> i64 inline(always)') + forward('func @g() -> i64 features(avx2)', 'f');
     const module = settle(parse(text, X86));
-    expect(printBody(new Optimiser(module, {}).finish(module.item('g')))).toContain('ret 4');
+    optimizeModule(module);
+    expect(printBody(module.item('g').body)).toContain('ret 4');
   });
 
   it('a local function that takes a native width is made for each set of features', () => {
@@ -127,7 +126,8 @@ it.each([
   ['find', 2],
 ])('@%s gets an unmasked copy of its loop', (name, accesses) => {
   const module = settle(parseFiletest('masked-loops.ir', { triple: 'x86_64-linux-gnu' }));
-  const body = new Optimiser(module, {}).finish(module.item(name));
-  unmaskLoops(body);
+  optimizeModule(module);
+  runPasses(module, ['unmask-loops', 'number-values', 'simplify-control-flow', 'dead-code']);
+  const { body } = module.item(name);
   expect(printBody(body).match(/_masked .*, true$/gm)).toHaveLength(accesses);
 });

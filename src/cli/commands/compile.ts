@@ -15,6 +15,7 @@ import { lazy } from '../../support/lazy.js';
 import { type Command, OPTIMIZE_FLAG, optimizeLevel, UsageError } from '../command.js';
 import { isSameFile } from '../files.js';
 import { writeOutputs } from '../output.js';
+import { PASS_FLAGS, passOptions } from '../pass-flags.js';
 import { readModule, TARGET_FLAGS } from '../read-module.js';
 
 type Contents = string | Uint8Array;
@@ -111,6 +112,7 @@ export const COMPILE: Command = {
       help: 'also write an object that pulls this one from an archive',
     },
     { name: 'export-list', value: 'OUT', help: "also write the linker's list of what is exported" },
+    ...PASS_FLAGS,
     ...TARGET_FLAGS,
   ],
 
@@ -143,6 +145,7 @@ export const COMPILE: Command = {
       functionSections: flags['function-sections'] !== undefined,
       dataSections: flags['data-sections'] !== undefined,
       forExecutable: flags['for-executable'] !== undefined,
+      ...passOptions(args, terminal),
       onWarning: terminal.report,
       onRemark: flags.remarks === undefined ? undefined : terminal.report,
     };

@@ -9,11 +9,6 @@ import { log2 } from '../../support/bits.js';
 import { type Expander, type Node, type Rules, VECTOR_BYTES } from './expander.js';
 import { callHelper } from './helpers.js';
 
-/** Beyond this many stores, a call is about as fast and much smaller. */
-const MAX_PIECES = 8;
-/** Below this size, 256-bit registers do not repay the cost of starting and ending their use. */
-const LONG_VECTOR_THRESHOLD = 128;
-
 interface Piece {
   readonly type: Type;
   readonly offset: number;
@@ -29,15 +24,15 @@ function widestType(b: Expander, bytes: number): Type {
 
 /** The accesses that cover the range, or `undefined` if there are too many. */
 function cover(b: Expander, { aux, z }: Node): Piece[] | undefined {
-  const { body, legality } = b;
+  const { body, legality, costs } = b;
   if (!isInt32(body, z) || body.low(z) < 0) return undefined;
   const size = body.low(z);
-  const usesLongVectors = legality.vectorBits >= 256 && size >= LONG_VECTOR_THRESHOLD;
+  const usesLongVectors = legality.vectorBits >= 256 && size >= costs.longVectorCopyBytes;
   const allowed = Math.max(alignOf(aux), legality.misalignedBytes);
   const limit = Math.min(size, allowed, usesLongVectors ? 2 * VECTOR_BYTES : VECTOR_BYTES);
   const pieces: Piece[] = [];
   for (let offset = 0; offset < size; ) {
-    if (pieces.length === MAX_PIECES) return undefined;
+    if (pieces.length === costs.copyStores) return undefined;
     const rest = size - offset;
     // One access that reaches back over bytes already done is cheaper than several small ones.
     const covering = widestType(b, Math.min(limit, 2 * rest - 1));

@@ -1,3 +1,4 @@
+import type { Costs } from '../../analysis/costs.js';
 import { alignOf } from '../../ir/access.js';
 import { type Body, NO_VALUE, SCALABLE_SLOT, type Value } from '../../ir/body.js';
 import { constantBits, constantBytes } from '../../ir/constants.js';
@@ -105,6 +106,7 @@ export abstract class Expander extends InstructionBuilder implements Rewriter {
     body: Body,
     readonly legality: Legality,
     readonly plan: CallPlan,
+    readonly costs: Costs,
   ) {
     super(body);
     this.word = body.module.isize;

@@ -8,12 +8,12 @@
  * The legaliser is a builder that legalises whatever is emitted through it, so a rule may use any
  * operation at any type, provided that it moves towards the core in `legality.ts`.
  */
+import type { Costs } from '../../analysis/costs.js';
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, OP_LIMIT, opName, Trait } from '../../ir/operations.js';
 import { asInteger, doubled, type Type, typeName } from '../../ir/types.js';
-import { IntList } from '../../support/int-list.js';
 import type { CallPlan } from '../calls/call-plan.js';
 import { Expander, halfOf, type Node, type Round, Shape } from './expander.js';
 import { fold } from './fold.js';
@@ -43,15 +43,13 @@ CHECKS[Op.Opaque] = Check.Opaque;
 /** Far more than any chain of rules needs. Going deeper means that they form a cycle. */
 const MAX_DEPTH = 64;
 
-const replacementStorage = new IntList();
-
-export function legalise(body: Body, legality: Legality, plan: CallPlan): void {
-  new Legaliser(body, legality, plan).run();
+export function legalise(body: Body, legality: Legality, plan: CallPlan, costs: Costs): void {
+  new Legaliser(body, legality, plan, costs).run();
 }
 
 class Legaliser extends Expander {
   /** What stands for each of the function's original values, once it has been rewritten. */
-  private readonly replacements = replacementStorage
+  private readonly replacements = this.body.module.context.replacements
     .reset(this.body.valueCount)
     .subarray(0, this.body.valueCount);
   private hasReplacements = false;

@@ -1,12 +1,11 @@
-import { isInvariant } from '../../analysis/affine.js';
+import { CountedLoop } from '../../analysis/counters.js';
 import type { Loops } from '../../analysis/loops.js';
-import { type Block, NO_VALUE, type Value } from '../../ir/body.js';
+import type { Block, Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isInt32, isZero } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
-import type { Scratch } from '../../support/scratch.js';
 
 /**
  * Improves the test for equality that ends a counted loop. It looks at the counter after its step,
@@ -16,23 +15,19 @@ import type { Scratch } from '../../support/scratch.js';
  * Needs: legal IR without dead code.
  * Leaves: the same edges.
  */
-export function improveExitTests(loops: Loops, scratch: Scratch): void {
+export function improveExitTests(loops: Loops): void {
   const { flow } = loops;
   const { body } = flow;
   let uses: Int32Array | undefined;
   for (const header of loops.order) {
-    if (!loops.isHeader(header) || flow.incomingCount(header) !== 2) continue;
-    const [entry, back] = [flow.incoming(header, 0), flow.incoming(header, 1)];
-    const branch = body.last(flow.edgeSource[back] as Block);
-    const test = body.op(branch) === Op.Branch ? body.operand(branch, 0) : NO_VALUE;
-    if (!test || body.op(test) !== Op.Icmp || body.aux(test) > IntCondition.Ne) continue;
-    const [tested, limit] = body.operands(test);
-    const isOld = body.params[header].includes(tested);
-    const position = (isOld ? body.params[header] : body.edgeArgs[back]).indexOf(tested);
-    if (position < 0 || !isInvariant(loops, header, limit)) continue;
-    const [counter, next] = [body.params[header][position], body.edgeArgs[back][position]];
-    if (body.op(next) !== Op.Add || body.operand(next, 0) !== counter) continue;
-    const step = body.operand(next, 1);
+    const loop = loops.isHeader(header) ? CountedLoop.at(flow, header) : undefined;
+    if (!loop?.latch || loop.latch.condition > IntCondition.Ne) continue;
+    const { entry } = loop;
+    const { branch, test, left, right: limit } = loop.latch;
+    const isOld = body.params[header].includes(left);
+    const tested = isOld ? loop.counterOf(left) : loop.testedCounter();
+    if (!tested?.step || !loop.isInvariant(limit)) continue;
+    const { param: counter, position, start, next, step } = tested;
     // Narrower integers may have no arithmetic of their own.
     if (!isInt32(body, step) || body.type(counter) < Type.I32) continue;
 
@@ -44,9 +39,8 @@ export function improveExitTests(loops: Loops, scratch: Scratch): void {
       const later = b.int(type, body.low(limit) + body.low(step));
       body.setOperand(branch, 0, b.emit(Op.Icmp, Type.Bool, body.aux(test), next, later));
     } else if (!isZero(body, limit) && (isInt32(body, limit) || body.op(limit) !== Op.Const)) {
-      uses ??= countUses(loops, scratch);
+      uses ??= countUses(loops);
       if (uses[counter] !== 1 || uses[next] !== 2) continue;
-      const start = body.edgeArgs[entry][position];
       if (body.op(start) === Op.Const && !isInt32(body, start)) continue;
       b.moveBefore(body.last(flow.edgeSource[entry] as Block));
       body.edgeArgs[entry][position] = difference(b, start, limit);
@@ -62,9 +56,9 @@ function difference(b: InstructionBuilder, x: Value, y: Value): Value {
   return b.sub(x, y);
 }
 
-function countUses({ flow, order }: Loops, scratch: Scratch): Int32Array {
+function countUses({ flow, order }: Loops): Int32Array {
   const { body } = flow;
-  const uses = scratch.ints(body.valueCount);
+  const uses = body.module.context.byValue.reset(body.valueCount);
   for (const block of order) {
     for (let node = body.first(block); node; node = body.next(node)) {
       for (let index = body.operandCount(node) - 1; index >= 0; index--)

@@ -11,7 +11,8 @@ import type { Type } from '../../ir/types.js';
  * Needs: legal IR, and no folding of offsets afterwards.
  * Leaves: the same edges.
  */
-export function splitFarOffsets(body: Body, reachOf: (accessed: Type) => number): void {
+export function splitFarOffsets(body: Body, reachOf?: (accessed: Type) => number): void {
+  if (!reachOf) return;
   let reaches: Map<Value, number> | undefined;
   for (let node = 1 as Value; node < body.valueCount; node++) {
     const op = body.op(node);

@@ -14,8 +14,8 @@ import type { Scratch } from '../../support/scratch.js';
  * Needs: SSA form, and no value numbering afterwards.
  * Leaves: the same edges, and none of the instructions that nothing used.
  */
-export function sink(loops: Loops, scratch: Scratch): void {
-  new Sinker(loops, scratch).run();
+export function sink(loops: Loops): void {
+  new Sinker(loops, loops.flow.body.module.context.scratch()).run();
 }
 
 class Sinker {

@@ -1,4 +1,5 @@
-import { Affine, isFixedAddress, isInvariant } from '../../analysis/affine.js';
+import { Affine } from '../../analysis/affine.js';
+import { CountedLoop, type Counter, isFixedAddress, testOn } from '../../analysis/counters.js';
 import type { Loops } from '../../analysis/loops.js';
 import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
@@ -23,18 +24,13 @@ export function reduceStrength(loops: Loops, machine: Machine): boolean {
   const { flow, order, rank, size, headerOf } = loops;
   let changed = false;
   for (const header of order) {
-    if (!loops.isHeader(header) || flow.incomingCount(header) !== 2) continue;
+    const loop = loops.isHeader(header) && CountedLoop.at(flow, header);
+    if (!loop) continue;
     const blocks = order.slice(rank[header], rank[header] + size[header]);
     if (!blocks.every((block) => headerOf[block] === header)) continue;
-    if (new LoopReducer(loops, header, blocks, machine).run()) changed = true;
+    if (new LoopReducer(loop, blocks, machine).run()) changed = true;
   }
   return changed;
-}
-
-interface Counter {
-  readonly start: Value;
-  readonly step: Value;
-  readonly next: Value;
 }
 
 /** Loads and stores whose addresses differ by literals. */
@@ -60,19 +56,21 @@ class LoopReducer {
   private readonly b: InstructionBuilder;
 
   constructor(
-    private readonly loops: Loops,
-    private readonly header: Block,
+    private readonly loop: CountedLoop,
     private readonly blocks: readonly Block[],
     private readonly machine: Machine,
   ) {
-    this.body = loops.flow.body;
-    this.entry = loops.flow.incoming(header, 0);
-    this.back = loops.flow.incoming(header, 1);
+    this.body = loop.flow.body;
+    this.entry = loop.entry;
+    this.back = loop.back;
     this.b = new InstructionBuilder(this.body);
   }
 
   run(): boolean {
-    this.findCounters();
+    for (const counter of this.loop.steppedCounters()) {
+      const isWord = this.body.type(counter.param) === this.body.module.isize;
+      if (isWord) this.counters.set(counter.param, counter);
+    }
     if (this.counters.size === 0 || !this.findStreams()) return false;
     const streams = [...this.streams.values()];
     if (streams.length > BOUNDS.steppedPointers || !this.canMultiply()) return false;
@@ -84,17 +82,6 @@ class LoopReducer {
     return changed;
   }
 
-  private findCounters(): void {
-    const { body, loops, header } = this;
-    body.params[header].forEach((param, index) => {
-      const next = body.edgeArgs[this.back][index];
-      if (body.type(param) !== body.module.isize || body.op(next) !== Op.Add) return;
-      const step = body.operand(next, 1);
-      if (body.operand(next, 0) !== param || !isInvariant(loops, header, step)) return;
-      this.counters.set(param, { start: body.edgeArgs[this.entry][index], step, next });
-    });
-  }
-
   /** False if the loop makes a call. */
   private findStreams(): boolean {
     const { body, streams } = this;
@@ -103,7 +90,7 @@ class LoopReducer {
         const op = body.op(node);
         if (op === Op.PlacedCall) return false;
         if (op !== Op.Load && op !== Op.Store && !isMasked(op) && !isInterleaved(op)) continue;
-        const shape = Affine.of(body.operand(node, 0), this.loops, this.header, this.counters);
+        const shape = Affine.of(body.operand(node, 0), this.loop, this.counters);
         if (!shape) continue;
         const { key, offset } = shape;
         const stream = streams.get(key) ?? { shape, accesses: [] };
@@ -163,7 +150,7 @@ class LoopReducer {
     const { start, step } = this.counters.get(shape.counter) as Counter;
     const first = this.addressAt(shape, start);
     const distance = this.scaled(shape, step);
-    const pointer = body.addParam(this.header, Type.Ptr);
+    const pointer = body.addParam(this.loop.header, Type.Ptr);
     this.moveToEndOf(this.back);
     const next = b.ptradd(pointer, distance);
     body.edgeArgs[this.entry] = [...body.edgeArgs[this.entry], first];
@@ -190,16 +177,13 @@ class LoopReducer {
    * The `next == limit` that ends the loop, if nothing else but these streams needs the counter.
    */
   private soleExitTest(counter: Value, streams: readonly Stream[]): Value {
-    const { body, loops } = this;
+    const { loop } = this;
     const { next } = this.counters.get(counter) as Counter;
-    const branch = body.last(loops.flow.edgeSource[this.back] as Block);
-    if (body.op(branch) !== Op.Branch) return NO_VALUE;
-    const test = body.operand(branch, 0);
-    const isExitTest =
-      body.op(test) === Op.Icmp &&
-      body.aux(test) <= IntCondition.Ne &&
-      body.operand(test, 0) === next &&
-      isInvariant(loops, this.header, body.operand(test, 1));
+    // Reducing another counter may have changed the test.
+    const latch = testOn(loop.flow, this.back);
+    if (!latch) return NO_VALUE;
+    const { test, left, right, condition } = latch;
+    const isExitTest = condition <= IntCondition.Ne && left === next && loop.isInvariant(right);
     if (!isExitTest || !streams.some((stream) => this.runsEveryTrip(stream))) return NO_VALUE;
     const accesses = new Set(streams.flatMap((stream) => stream.accesses.map(({ node }) => node)));
     return this.hasOtherUses(counter, test, accesses) ? NO_VALUE : test;
@@ -228,7 +212,7 @@ class LoopReducer {
 
   /** Such a pointer cannot come round to an earlier value: it would fault on the way. */
   private runsEveryTrip({ shape, accesses }: Stream): boolean {
-    const { flow } = this.loops;
+    const { flow } = this.loop;
     const { step } = this.counters.get(shape.counter) as Counter;
     if (
       shape.stride ||
@@ -252,7 +236,7 @@ class LoopReducer {
   }
 
   private moveToEndOf(edge: Edge): Value {
-    const terminator = this.body.last(this.loops.flow.edgeSource[edge] as Block);
+    const terminator = this.body.last(this.loop.flow.edgeSource[edge] as Block);
     this.b.moveBefore(terminator);
     return terminator;
   }

@@ -1,5 +1,5 @@
 import { fail } from '../../diagnostics.js';
-import { IntList } from '../../support/int-list.js';
+import type { IntList } from '../../support/int-list.js';
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../body.js';
 import { uniformBits } from '../constants.js';
 import { ControlFlow } from '../control-flow.js';
@@ -11,10 +11,6 @@ import { spellName, spellWord } from '../text/names.js';
 import { isMask, isNative, Type } from '../types.js';
 import { checkInstruction, checkType, describeValue } from './instructions.js';
 import { checkValueType } from './type-rules.js';
-
-const orderScratch = new IntList();
-const seenScratch = new IntList();
-const blockScratch = new IntList();
 
 /** Parameters come before every instruction of their block. */
 const PARAMETER_ORDER = 1;
@@ -40,7 +36,7 @@ export class BodyChecker {
   /** Where each value stands in its block; zero for one that is in no block that is checked. */
   private readonly order: Int32Array;
   private readonly seen: Int32Array;
-  private readonly blocks = blockScratch;
+  private readonly blocks: IntList;
 
   /**
    * `addressTaken` is marked at the index of each item that an `addr` names. A body that
@@ -53,9 +49,11 @@ export class BodyChecker {
     private readonly addressTaken?: Uint8Array,
     private readonly isLowered = false,
   ) {
-    this.order = orderScratch.reset(body.valueCount);
-    this.seen = seenScratch.reset(body.blockCount);
-    this.blocks.clear();
+    const { byValue, byBlock, worklist } = body.module.context;
+    this.order = byValue.reset(body.valueCount);
+    this.seen = byBlock.reset(body.blockCount);
+    this.blocks = worklist;
+    worklist.clear();
   }
 
   /** With `everyBlock`, also the blocks that have code but cannot be reached. */

@@ -3,11 +3,11 @@ import type { Body, CallSite, Value } from '../../ir/body.js';
 import { lackingFeatures } from '../../ir/features.js';
 import { type FunctionItem, INSISTENT_MODES, type OptimizeLevel } from '../../ir/items.js';
 import { spellName } from '../../ir/text/names.js';
-import { costOf, type Template } from './template.js';
+import type { Template } from './template.js';
 
 /** Which calls may be inlined, and which are worth it. Each function gives the reason why not. */
 
-/** In `costOf`'s units: how large a callee may be, beyond the call that it replaces. */
+/** In the units of `Costs.sizeOf`: how large a callee may be, beyond the call that it replaces. */
 const LIMITS = { plain: 40, hint: 120, onlyCall: 3000, small: 2 } as const;
 /** Literal arguments are not expected to shrink a callee to less than its size over this. */
 const MOST_FOLDING = 6;
@@ -86,7 +86,7 @@ export function costAgainst(
   let allowed: number = inline === 'hint' ? LIMITS.hint : LIMITS.plain;
   if (forSize || isSeldom || body.item.attributes.cold) allowed = LIMITS.small;
   if (isOnlyUse && (forSize || !isSeldom)) allowed = LIMITS.onlyCall;
-  const limit = allowed + costOf(body, call);
+  const limit = allowed + callee.costs.sizeOf(body, call);
   const mayFold = callee.cost > limit && callee.cost <= MOST_FOLDING * limit;
   const cost = mayFold ? callee.costAt(body, call) : callee.cost;
   return cost <= limit ? undefined : `it costs ${cost}, and the limit here is ${limit}`;

@@ -1,3 +1,4 @@
+import type { Costs } from '../../analysis/costs.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
@@ -5,30 +6,10 @@ import { isCall } from '../../ir/operations.js';
 import { Copier } from '../copier.js';
 import { Constants } from '../rewrite/propagate-constants.js';
 
-/** These rarely become an instruction of their own. */
-const FREE: ReadonlySet<Op> = new Set([
-  Op.Addr,
-  Op.StackSlot,
-  Op.Result,
-  Op.Trunc,
-  Op.Bitcast,
-  Op.Jump,
-  Op.Ret,
-  Op.Unreachable,
-]);
-
-/** Roughly how many machine instructions `node` becomes. */
-export function costOf(body: Body, node: Value): number {
-  const op = body.op(node);
-  if (isCall(op) || op === Op.Switch) return 1 + body.operandCount(node);
-  const isOffset = op === Op.Ptradd && body.op(body.operand(node, 1)) === Op.Const;
-  return isOffset || FREE.has(op) ? 0 : 1;
-}
-
 /** A function's body as it is to be copied into callers, which no pass changes any more. */
 export class Template {
   readonly flow: ControlFlow;
-  /** The sum of `costOf`, and the number of nodes. */
+  /** The sum of `Costs.sizeOf`, and the number of nodes. */
   readonly cost: number = 0;
   readonly nodes: number = 0;
   readonly frameBytes: number;
@@ -37,14 +18,17 @@ export class Template {
   /** Why the code works only in a frame of its own, if it does. */
   readonly obstacle: string | undefined = undefined;
 
-  constructor(readonly body: Body) {
+  constructor(
+    readonly body: Body,
+    readonly costs: Costs,
+  ) {
     this.flow = new ControlFlow(body);
     this.frameBytes = body.slots.reduce((sum, { size }) => sum + size, 0);
     for (const block of this.flow.order) {
       for (let node = body.first(block); node; node = body.next(node)) {
         const op = body.op(node);
         const callee = isCall(op) ? body.calls[body.aux(node)].callee : undefined;
-        this.cost += costOf(body, node);
+        this.cost += costs.sizeOf(body, node);
         this.nodes++;
         if (op === Op.StackAlloc) this.growsStack = true;
         if (op === Op.VaStart) this.obstacle = "it reads the arguments after its '...'";
@@ -68,7 +52,7 @@ export class Template {
     for (const block of flow.order.filter((each) => constants.isReached(each))) {
       for (let node = body.first(block); node; node = body.next(node)) {
         const decisive = body.edgeCount(node) > 1 ? body.operand(node, 0) : node;
-        if (!constants.isLiteral(decisive)) cost += costOf(body, node);
+        if (!constants.isLiteral(decisive)) cost += this.costs.sizeOf(body, node);
       }
     }
     return cost;

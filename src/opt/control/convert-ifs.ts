@@ -1,38 +1,26 @@
+import type { Costs } from '../../analysis/costs.js';
+import { canSpeculate } from '../../analysis/speculation.js';
 import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
-import { Type } from '../../ir/types.js';
 
 /**
  * Replaces a branch around a little arithmetic by `select`s, which cannot be mispredicted.
  *
  * Leaves: a new `ControlFlow` if it changed anything.
  */
-export function convertIfs(flow: ControlFlow): ControlFlow {
+export function convertIfs(flow: ControlFlow, costs: Costs): ControlFlow {
   const { body } = flow;
   let changed = false;
   for (const block of flow.order) {
     const branch = body.last(block);
-    if (body.op(branch) === Op.Branch && !isBiased(body, branch) && convert(flow, branch)) {
-      changed = true;
-    }
+    if (body.op(branch) !== Op.Branch || isBiased(body, branch, costs)) continue;
+    if (convert(flow, branch, costs)) changed = true;
   }
   return changed ? new ControlFlow(body) : flow;
 }
-
-/** Each makes its users wait for the condition, which a predicted branch does not. */
-const MAX_SELECTS = 2;
-/** A branch that goes one way this much more often is predicted well. */
-const BIAS = 50;
-
-/** One cycle or so on every target, and defined for all operands. */
-// biome-ignore format: a list
-const CHEAP: ReadonlySet<Op> = new Set([
-  Op.Add, Op.Sub, Op.Neg, Op.And, Op.Or, Op.Xor, Op.Not, Op.Shl, Op.Lshr, Op.Ashr, Op.Icmp,
-  Op.Select, Op.Smin, Op.Smax, Op.Umin, Op.Umax, Op.Sext, Op.Zext, Op.Trunc, Op.Ptradd, Op.Addr,
-]);
 
 /** One way from a branch to where the two meet. */
 interface Side {
@@ -40,18 +28,13 @@ interface Side {
   readonly edge: Edge;
 }
 
-function isBiased(body: Body, branch: Value): boolean {
+function isBiased(body: Body, branch: Value, costs: Costs): boolean {
   const [a, b] = [body.edgeWeights[body.edge(branch, 0)], body.edgeWeights[body.edge(branch, 1)]];
-  return a > 0 && b > 0 && Math.max(a, b) >= BIAS * Math.min(a, b);
-}
-
-function fitsRegister(body: Body, value: Value): boolean {
-  const type = body.module.integerFor(body.type(value));
-  return type >= Type.Bool && type <= body.module.isize;
+  return a > 0 && b > 0 && Math.max(a, b) >= costs.predictableBias * Math.min(a, b);
 }
 
 /** Goes through the edge's target, if that is a cheap block with no other way in. */
-function sideOf(flow: ControlFlow, edge: Edge): Side {
+function sideOf(flow: ControlFlow, edge: Edge, costs: Costs): Side {
   const { body } = flow;
   const block: Block = body.edgeTargets[edge];
   const jump = body.last(block);
@@ -60,24 +43,24 @@ function sideOf(flow: ControlFlow, edge: Edge): Side {
   if (!isOwn || body.op(jump) !== Op.Jump) return direct;
   const work: Value[] = [];
   for (let node = body.first(block); node !== jump; node = body.next(node)) {
-    if (!CHEAP.has(body.op(node)) || !fitsRegister(body, node)) return direct;
+    if (!costs.isCheap(body, node) || !canSpeculate(body, node)) return direct;
     if (work.push(node) > BOUNDS.convertedInstructions) return direct;
   }
   return { work, edge: body.edge(jump, 0) };
 }
 
-function convert(flow: ControlFlow, branch: Value): boolean {
+function convert(flow: ControlFlow, branch: Value, costs: Costs): boolean {
   const { body } = flow;
-  const [yes, no] = [sideOf(flow, body.edge(branch, 0)), sideOf(flow, body.edge(branch, 1))];
+  const [yes, no] = [0, 1].map((index) => sideOf(flow, body.edge(branch, index), costs));
   const join = body.edgeTargets[yes.edge];
   if (join !== body.edgeTargets[no.edge]) return false;
   const [ifTrue, ifFalse] = [body.edgeArgs[yes.edge], body.edgeArgs[no.edge]];
   const differing = ifTrue.filter((arg, index) => arg !== ifFalse[index]);
   const work = [...yes.work, ...no.work];
   const selects = differing.length + work.filter((node) => body.op(node) === Op.Select).length;
-  if (work.length + differing.length > BOUNDS.convertedInstructions || selects > MAX_SELECTS)
-    return false;
-  if (!differing.every((arg) => fitsRegister(body, arg))) return false;
+  if (work.length + differing.length > BOUNDS.convertedInstructions) return false;
+  if (selects > costs.selectsForBranch) return false;
+  if (!differing.every((arg) => costs.hasSelect(body, arg))) return false;
 
   const block = body.block(branch);
   const condition = body.operand(branch, 0);

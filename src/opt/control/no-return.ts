@@ -3,8 +3,8 @@ import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 
 /** Ends each block at its first call of a `noreturn` function. It changes edges. */
-export function cutAfterNoReturn(body: Body): void {
-  if (!body.calls.some(({ callee }) => callee?.attributes.noreturn)) return;
+export function cutAfterNoReturn(body: Body): boolean {
+  if (!body.calls.some(({ callee }) => callee?.attributes.noreturn)) return false;
   const b = new InstructionBuilder(body);
   for (let block = 0 as Block, count = body.blockCount; block < count; block++) {
     for (let node = body.first(block); node; node = body.next(node)) {
@@ -18,4 +18,5 @@ export function cutAfterNoReturn(body: Body): void {
       break;
     }
   }
+  return true;
 }

@@ -2,7 +2,6 @@ import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
-import { IntList } from '../../support/int-list.js';
 
 /**
  * Settles the branches whose way is known, leads edges past empty blocks, and joins each block to
@@ -11,8 +10,6 @@ import { IntList } from '../../support/int-list.js';
  * Needs: SSA form, best just after `numberValues`.
  * Leaves: the blocks that are cut off unreachable, holding anything; and a new `ControlFlow`.
  */
-
-const replacementScratch = new IntList();
 
 function sameEdge(body: Body, a: Edge, b: Edge): boolean {
   if (body.edgeTargets[a] !== body.edgeTargets[b]) return false;
@@ -105,7 +102,7 @@ function mergeBlocks(body: Body, flow: ControlFlow): boolean {
       if (flow.incomingCount(next) !== 1) break;
       for (const [position, param] of body.params[next].entries()) {
         const arg = body.edgeArgs[edge][position];
-        replacements ??= replacementScratch.reset(body.valueCount);
+        replacements ??= body.module.context.replacements.reset(body.valueCount);
         replacements[param] = replacements[arg] || arg;
       }
       absorb(body, block, next);

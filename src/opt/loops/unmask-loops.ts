@@ -1,6 +1,8 @@
+import type { Costs } from '../../analysis/costs.js';
+import { CountedLoop, relation, testOn } from '../../analysis/counters.js';
 import { Loops } from '../../analysis/loops.js';
 import { type Block, type Body, type Edge, NO_BLOCK, NO_VALUE, type Value } from '../../ir/body.js';
-import { IntCondition, negateInt, swapInt } from '../../ir/conditions.js';
+import { IntCondition } from '../../ir/conditions.js';
 import { isInt32 } from '../../ir/constants.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
@@ -9,7 +11,6 @@ import { isNative, laneCount } from '../../ir/types.js';
 import { resolveVariables } from '../../ir/variables.js';
 import { exportValues } from '../control/duplicate.js';
 import { Copier } from '../copier.js';
-import { tidy } from '../optimise.js';
 import { addPreheaders } from './preheaders.js';
 
 /**
@@ -17,28 +18,26 @@ import { addPreheaders } from './preheaders.js';
  * on. The copy makes each trip whose `i` is far enough from `end`, and the loop itself the rest.
  *
  * Needs: optimised IR. It is for after inlining, since a second run would copy the tail again.
- * Leaves: optimised IR. Scalable masks stay, since their machines are made for them.
+ * Leaves: work for the passes that tidy, and a new `ControlFlow` if it changed anything. Scalable
+ * masks stay, since their machines are made for them.
  */
-export function unmaskLoops(body: Body): void {
+export function unmaskLoops(body: Body, costs: Costs): ControlFlow | false {
   const masks = fixedMasksIn(body);
-  if (masks.length === 0) return;
+  if (masks.length === 0) return false;
   const flow = addPreheaders(new ControlFlow(body));
-  const masked = findMaskedLoops(new Loops(flow), masks);
-  if (masked.length === 0) return;
+  const masked = findMaskedLoops(new Loops(flow), masks, costs);
+  if (masked.length === 0) return flow;
   const types = exportValues(flow, new Set(masked.flatMap((loop) => loop.blocks)));
   for (const loop of masked) loop.addCopy();
   const changed = new ControlFlow(body);
   resolveVariables(changed, types);
-  tidy(changed);
+  return changed;
 }
 
 /** How much likelier the copy is to go on than to end, and the tail to end than to go on. */
 const LIKELY = 32;
 const MAX_DISTANCE = 1 << 20;
-/** In a loop of at most this many instructions, the counter and the branch take much of the time. */
-const MAX_SHORT = 14;
-const UNROLLED_TRIPS = 4;
-const HOLDS_BELOW: readonly IntCondition[] = [IntCondition.Ult, IntCondition.Ule, IntCondition.Ne];
+const HOLDS_BELOW: readonly unknown[] = [IntCondition.Ult, IntCondition.Ule, IntCondition.Ne];
 
 function fixedMasksIn(body: Body): Value[] {
   const masks: Value[] = [];
@@ -58,7 +57,7 @@ function splitIndex(body: Body, mask: Value): [counter: Value, distance: number]
 }
 
 /** No two of them overlap, so the code at most doubles. An inner loop wins. */
-function findMaskedLoops(loops: Loops, masks: readonly Value[]): MaskedLoop[] {
+function findMaskedLoops(loops: Loops, masks: readonly Value[], costs: Costs): MaskedLoop[] {
   const { flow, rank } = loops;
   const { body } = flow;
   const byHeader = new Map<Block, Value[]>();
@@ -78,7 +77,7 @@ function findMaskedLoops(loops: Loops, masks: readonly Value[]): MaskedLoop[] {
       loops.contains(header, flow.predecessor(header, 1));
     const last = found.at(-1);
     if (!hasPreheader || (last && loops.contains(header, last.header))) continue;
-    found.push(new MaskedLoop(loops, header, own));
+    found.push(new MaskedLoop(loops, header, own, costs));
   }
   return found;
 }
@@ -94,7 +93,7 @@ class MaskedLoop {
   private readonly position: number;
   /** While the counter is below this, every lane of `masks` is on. */
   private readonly limit: Value;
-  /** The same, for `UNROLLED_TRIPS` more trips. Unset if the loop is not worth unrolling. */
+  /** The same, for `Costs.shortLoopTrips` more trips. Unset if the loop is not worth unrolling. */
   private readonly unrolledLimit: Value;
   /** The back edges that are sure to be taken if the counter that they pass is below `limit`. */
   private readonly implied = new Set<Edge>();
@@ -103,6 +102,7 @@ class MaskedLoop {
     private readonly loops: Loops,
     readonly header: Block,
     candidates: readonly Value[],
+    private readonly costs: Costs,
   ) {
     const { flow, order, rank, size } = loops;
     const { body } = flow;
@@ -125,7 +125,7 @@ class MaskedLoop {
     b.moveBefore(body.last(this.preheader));
     this.limit = b.usubSat(end, b.int(body.type(end), span - 1));
     for (const edge of this.backEdges()) if (this.isTakenBelow(edge, end)) this.implied.add(edge);
-    const ahead = UNROLLED_TRIPS * this.shortStep(counter);
+    const ahead = costs.shortLoopTrips * this.shortStep(counter);
     this.unrolledLimit = ahead ? b.usubSat(this.limit, b.int(body.type(end), ahead)) : NO_VALUE;
   }
 
@@ -155,14 +155,12 @@ class MaskedLoop {
   /** The counter's literal step, if the loop is one short block; otherwise zero. */
   private shortStep(counter: Value): number {
     const { body, header } = this;
-    const [back] = this.implied;
-    if (back === undefined || this.blocks.length > 1 || this.backEdges().length > 1) return 0;
-    const next = body.edgeArgs[back][this.position];
-    if (body.op(next) !== Op.Add || body.operand(next, 0) !== counter) return 0;
-    const step = isInt32(body, body.operand(next, 1)) ? body.low(body.operand(next, 1)) : 0;
+    const isSimple = this.implied.size > 0 && this.blocks.length === 1;
+    const stride = isSimple && CountedLoop.at(this.loops.flow, header)?.counterOf(counter)?.step;
+    const step = stride && isInt32(body, stride) ? body.low(stride) : 0;
     let size = 0;
     for (let node = body.first(header); node; node = body.next(node)) size++;
-    return size <= MAX_SHORT && step > 0 && step < MAX_DISTANCE ? step : 0;
+    return size <= this.costs.shortLoopSize && step > 0 && step < MAX_DISTANCE ? step : 0;
   }
 
   /** Before the copy goes one that makes several trips at a time, and leaves it at least one. */
@@ -181,7 +179,7 @@ class MaskedLoop {
       );
     };
     let args = paramsOf(unrolled);
-    for (let trip = 0; trip < UNROLLED_TRIPS; trip++) {
+    for (let trip = 0; trip < this.costs.shortLoopTrips; trip++) {
       const copier = new Copier(body, body);
       for (const [index, param] of body.params[header].entries())
         copier.values.set(param, args[index]);
@@ -207,15 +205,8 @@ class MaskedLoop {
   }
 
   private isTakenBelow(edge: Edge, end: Value): boolean {
-    const { body } = this;
-    const branch = this.terminatorOf(edge);
-    if (body.op(branch) !== Op.Branch || body.op(body.operand(branch, 0)) !== Op.Icmp) return false;
-    const test = body.operand(branch, 0);
-    const [left, right] = body.operands(test);
-    const next = body.edgeArgs[edge][this.position];
-    if (left === next ? right !== end : left !== end || right !== next) return false;
-    const condition = left === next ? body.aux(test) : swapInt(body.aux(test));
-    return HOLDS_BELOW.includes(edge === body.edge(branch, 0) ? condition : negateInt(condition));
+    const next = this.body.edgeArgs[edge][this.position];
+    return HOLDS_BELOW.includes(relation(testOn(this.loops.flow, edge), next, end));
   }
 
   /** Makes the copy of a back edge test the limit, if it can in place of the loop's own test. */

@@ -1,6 +1,6 @@
-import { fold } from '../../analysis/fold.js';
-import { BOUNDS } from '../../bounds.js';
-import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
+import type { Costs } from '../../analysis/costs.js';
+import { CountedLoop, type Counter } from '../../analysis/counters.js';
+import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
@@ -13,7 +13,7 @@ import { Copier } from '../copier.js';
  *
  * Leaves: a new `ControlFlow` if it changed anything.
  */
-export function unrollLoops(flow: ControlFlow): ControlFlow {
+export function unrollLoops(flow: ControlFlow, costs: Costs): ControlFlow {
   const { body } = flow;
   let changed = false;
   for (const block of flow.order) {
@@ -23,28 +23,30 @@ export function unrollLoops(flow: ControlFlow): ControlFlow {
     const before = body.last(flow.predecessor(block, 0));
     const entry = body.op(before) === Op.Jump ? body.edge(before, 0) : flow.incoming(block, 0);
     const back = flow.incoming(block, 1);
-    const trips = countTrips(body, block, entry, back);
-    if (trips === 0 || !isWorthUnrolling(body, block, back, trips)) continue;
+    const loop = new CountedLoop(flow, block, entry, back);
+    const trips = loop.countTrips();
+    if (trips === 0 || !isWorthUnrolling(loop, trips, costs)) continue;
     unroll(body, block, entry, back, trips);
     changed = true;
   }
   return changed ? new ControlFlow(body) : flow;
 }
 
-/** In instructions, before those on the counter have been folded. */
-const [MAX_UNROLLED, MAX_COPIED] = [100, 1600];
+/** For a loop over a slot: in instructions, before those on the counter have been folded. */
+const MAX_COPIED = 1600;
 /** In those that are left. */
 const MAX_FOR_SLOT = 320;
 
-function isWorthUnrolling(body: Body, block: Block, back: Edge, trips: number): boolean {
-  if (!indexesSlot(body, block)) return isCheapToCopy(body, block, MAX_UNROLLED / trips);
+function isWorthUnrolling(loop: CountedLoop, trips: number, costs: Costs): boolean {
+  const [{ body }, block] = [loop.flow, loop.header];
+  if (!indexesSlot(body, block)) return isCheapToCopy(body, block, costs.unrolledSize / trips);
   if (!isCheapToCopy(body, block, MAX_COPIED / trips)) return false;
-  return trips * countUnfolded(body, block, back) <= MAX_FOR_SLOT;
+  return trips * countUnfolded(body, block, loop.testedCounter() as Counter) <= MAX_FOR_SLOT;
 }
 
 /** The instructions of one trip that depend on more than the counter, and are no literal offset. */
-function countUnfolded(body: Body, block: Block, back: Edge): number {
-  const folded = new Set([body.params[block][counterPosition(body, block, back)]]);
+function countUnfolded(body: Body, block: Block, { param }: Counter): number {
+  const folded = new Set([param]);
   const folds = (value: Value): boolean => body.op(value) === Op.Const || folded.has(value);
   let count = 0;
   for (let node = body.first(block); node !== body.last(block); node = body.next(node)) {
@@ -61,33 +63,6 @@ function indexesSlot(body: Body, block: Block): boolean {
     if (body.op(body.operand(node, 0)) === Op.StackSlot) return true;
   }
   return false;
-}
-
-/** Of the parameter whose next value the loop's comparison tests; -1 if there is none. */
-function counterPosition(body: Body, block: Block, back: Edge): number {
-  const test = body.operand(body.last(block), 0);
-  return body.edgeArgs[back].indexOf(body.operand(test, 0));
-}
-
-/** Runs `counter = step(counter, literal)` until the test on it ends the loop. Zero if unknown. */
-function countTrips(body: Body, block: Block, entry: Edge, back: Edge): number {
-  const branch = body.last(block);
-  const test = body.operand(branch, 0);
-  if (body.op(test) !== Op.Icmp || body.op(body.operand(test, 1)) !== Op.Const) return 0;
-  const next = body.operand(test, 0);
-  const position = counterPosition(body, block, back);
-  const counter = body.params[block][position];
-  if (position < 0 || body.operandCount(next) !== 2 || body.hasEffect(next)) return 0;
-
-  const goesOn = back === body.edge(branch, 0) ? 1 : 0;
-  let count = body.edgeArgs[entry][position];
-  for (let trips = 1; trips <= BOUNDS.unrolledTrips; trips++) {
-    count = fold(body, next, (operand) => (operand === counter ? count : operand));
-    const truth = count && fold(body, test, (operand) => (operand === next ? count : operand));
-    if (truth === NO_VALUE) break;
-    if (body.low(truth) !== goesOn) return trips;
-  }
-  return 0;
 }
 
 /** The block itself makes the last trip, since later blocks use its values. */

@@ -14,7 +14,6 @@ import { type Block, type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
-import { IntList } from '../../support/int-list.js';
 
 /**
  * Replaces a load by what an earlier load or store has shown to be in memory, or by the contents of
@@ -29,8 +28,6 @@ export function removeRedundantLoads(flow: ControlFlow): boolean {
   return pass.changed;
 }
 
-const replacementScratch = new IntList();
-
 class LoadRemoval {
   changed = false;
   private readonly body: Body;
@@ -44,7 +41,9 @@ class LoadRemoval {
     const { body } = flow;
     this.body = body;
     this.aliases = new Aliases(flow);
-    this.replacements = replacementScratch.reset(body.valueCount).subarray(0, body.valueCount);
+    this.replacements = body.module.context.replacements
+      .reset(body.valueCount)
+      .subarray(0, body.valueCount);
     this.known = new Array(body.blockCount);
   }
 

@@ -2,7 +2,7 @@ import { isPureCall } from '../../analysis/aliases.js';
 import { type Block, type Body, ENTRY, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
-import { IntList } from '../../support/int-list.js';
+import type { IntList } from '../../support/int-list.js';
 
 /**
  * Removes the instructions and block parameters that no effect depends on, cycles of them too.
@@ -15,10 +15,7 @@ import { IntList } from '../../support/int-list.js';
 /** The state of a value. A parameter that is not yet live has its position instead. */
 const LIVE = -1;
 
-const stateScratch = new IntList();
-const pending = new IntList();
-
-function mark(states: Int32Array, value: Value): void {
+function mark(states: Int32Array, pending: IntList, value: Value): void {
   if (states[value] === LIVE) return;
   pending.push(states[value]);
   pending.push(value);
@@ -26,25 +23,27 @@ function mark(states: Int32Array, value: Value): void {
 }
 
 function markLive(body: Body, flow: ControlFlow, states: Int32Array): void {
+  const pending = body.module.context.worklist;
+  pending.clear();
   for (const block of flow.order) {
     const params = body.params[block];
     for (let position = 0; position < params.length; position++) {
       states[params[position]] = position;
     }
     for (let node = body.first(block); node; node = body.next(node)) {
-      if (body.hasEffect(node) && !isPureCall(body, node)) mark(states, node);
+      if (body.hasEffect(node) && !isPureCall(body, node)) mark(states, pending, node);
     }
   }
   while (pending.length > 0) {
     const value = pending.pop() as Value;
     const position = pending.pop();
     for (let index = body.operandCount(value) - 1; index >= 0; index--) {
-      mark(states, body.operand(value, index));
+      mark(states, pending, body.operand(value, index));
     }
     if (body.op(value) !== Op.Param) continue;
     const block = body.block(value);
     for (let index = flow.incomingCount(block) - 1; index >= 0; index--) {
-      mark(states, body.edgeArgs[flow.incoming(block, index)][position]);
+      mark(states, pending, body.edgeArgs[flow.incoming(block, index)][position]);
     }
   }
 }
@@ -64,7 +63,7 @@ function sweepParams(body: Body, flow: ControlFlow, states: Int32Array, block: B
 }
 
 export function removeDeadCode(body: Body, flow: ControlFlow): void {
-  const states = stateScratch.reset(body.valueCount);
+  const states = body.module.context.byValue.reset(body.valueCount);
   markLive(body, flow, states);
   for (const block of flow.order) {
     if (block !== ENTRY) sweepParams(body, flow, states, block);

@@ -2,7 +2,7 @@ import { fold } from '../../analysis/fold.js';
 import { type Block, type Body, type Edge, ENTRY, NO_VALUE, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
-import { IntList } from '../../support/int-list.js';
+import type { IntList } from '../../support/int-list.js';
 import { edgeTakenFor } from '../control/simplify-control-flow.js';
 
 /**
@@ -28,14 +28,9 @@ export function propagateConstants(flow: ControlFlow): boolean {
 const UNSEEN = NO_VALUE;
 const VARIES = -1 as Value;
 
-const stateScratch = new IntList();
-const headScratch = new IntList();
-const reachedScratch = new IntList();
-/** Linked triples: the next use, the user or the parameter, and the edge of an argument or -1. */
-const uses = new IntList();
 const NO_EDGE = -1;
 
-/** It lasts until the next one is made. Only values that are literals so far record their uses. */
+/** It lasts until the next pass or analysis starts. Only values that are literals so far record their uses. */
 export class Constants {
   private readonly body: Body;
   private readonly valueCount: number;
@@ -43,6 +38,8 @@ export class Constants {
   private readonly firstUse: Int32Array;
   /** For each block, and then for each edge. */
   private readonly reached: Int32Array;
+  /** Linked triples: the next use, the user or the parameter, and the edge of an argument or -1. */
+  private readonly uses: IntList;
   private readonly newBlocks: Block[] = [];
   private readonly lowered: Value[] = [];
   private readonly stateOf = (value: Value): Value =>
@@ -53,10 +50,12 @@ export class Constants {
     const { body } = flow;
     this.body = body;
     this.valueCount = body.valueCount;
-    this.states = stateScratch.reset(body.valueCount, UNSEEN);
-    this.firstUse = headScratch.reset(body.valueCount);
-    this.reached = reachedScratch.reset(body.blockCount + body.edgeTargets.length);
-    uses.reset(1);
+    const { byValue, table, byBlock, worklist } = body.module.context;
+    this.states = byValue.reset(body.valueCount, UNSEEN);
+    this.firstUse = table.reset(body.valueCount);
+    this.reached = byBlock.reset(body.blockCount + body.edgeTargets.length);
+    this.uses = worklist;
+    worklist.reset(1);
     for (const [index, param] of body.params[ENTRY].entries()) {
       this.states[param] = given[index] || VARIES;
     }
@@ -85,7 +84,7 @@ export class Constants {
 
   /** A block is reached after its dominators, so its instructions' operands have been seen. */
   private solve(): void {
-    const { body, lowered, newBlocks } = this;
+    const { body, lowered, newBlocks, uses } = this;
     for (let next = 0; next < newBlocks.length || lowered.length > 0; ) {
       const value = lowered.pop();
       if (value !== undefined) {
@@ -107,6 +106,7 @@ export class Constants {
 
   private watch(value: Value, user: Value, edge: number): void {
     if (this.body.op(value) === Op.Const || this.states[value] === VARIES) return;
+    const { uses } = this;
     const use = uses.push(this.firstUse[value]);
     uses.push(user);
     uses.push(edge);

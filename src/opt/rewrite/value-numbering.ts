@@ -5,7 +5,7 @@ import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';
 import { log2 } from '../../support/bits.js';
-import { grown, IntList } from '../../support/int-list.js';
+import { grown } from '../../support/int-list.js';
 import { canonicalise } from './canonicalise.js';
 import { simplify } from './simplify.js';
 
@@ -16,9 +16,6 @@ import { simplify } from './simplify.js';
  * Needs: SSA form, at any stage of lowering.
  * Leaves: the same edges, so `flow` stays true; and unused values for `removeDeadCode`.
  */
-
-const replacementScratch = new IntList();
-const tableScratch = new IntList();
 
 class ValueNumbering {
   /** `substitute` passes over any value that is newer than the end of this. */
@@ -35,8 +32,10 @@ class ValueNumbering {
     private readonly canonicalises: boolean,
   ) {
     const size = 4 << log2(body.valueCount);
-    this.replacements = replacementScratch.reset(body.valueCount).subarray(0, body.valueCount);
-    this.table = tableScratch.reset(size);
+    this.replacements = body.module.context.replacements
+      .reset(body.valueCount)
+      .subarray(0, body.valueCount);
+    this.table = body.module.context.table.reset(size);
     this.tableMask = size - 1;
     this.room = size - (size >> 2);
   }

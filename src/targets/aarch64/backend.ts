@@ -1,4 +1,5 @@
 import type { FeatureSet } from '../../../isa/features.js';
+import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import { hasLanes, RuleTable, STACK_RULES } from '../../codegen/rules.js';
@@ -89,6 +90,7 @@ function createMachine(features: FeatureSet, isApple: boolean): Machine {
       supports: (body, node) => rulesFor(body, node, cpu).supports(body, node, cpu),
       expand: expandWide,
     },
+    costs: USUAL_COSTS,
     registers: registerFile(isApple, features),
     stackAlign: 16,
     canIndex,

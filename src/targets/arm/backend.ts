@@ -1,4 +1,5 @@
 import { defaultIsa, isThumbOnly } from '../../../isa/target.js';
+import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
@@ -98,6 +99,7 @@ function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
       expand: (b, node) => expand(b, node, cpu),
       helper: (name) => aeabiHelpers().get(name),
     },
+    costs: USUAL_COSTS,
     registers: registerFile(cpu, sparesIp),
     stackAlign: 8,
     interleaves: cpu.neon && !isStrict,

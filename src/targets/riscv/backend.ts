@@ -1,6 +1,7 @@
 import { CONVENTIONS } from '../../../abi/place.js';
 import { xlenOf } from '../../../isa/riscv/registers.js';
 import type { AbiName } from '../../../isa/triples.js';
+import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
@@ -67,6 +68,7 @@ function createMachine(cpu: Cpu, stackAlign: number): Machine {
       supports: (body, node) => rulesFor(body, node, cpu).supports(body, node, cpu),
       expand: (b, node) => expand(b, node, cpu),
     },
+    costs: USUAL_COSTS,
     registers: registerFile(cpu),
     stackAlign,
     offsetReach: () => 2048,

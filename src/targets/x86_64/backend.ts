@@ -1,4 +1,5 @@
 import type { FeatureSet } from '../../../isa/features.js';
+import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type * as shared from '../../codegen/rules.js';
@@ -94,6 +95,8 @@ function createMachine(features: FeatureSet): Machine {
       supports: (body, node) => tableFor(body, node).supports(body, node, cpu),
       expand: (b, node) => expandWide(b, node) ?? expandVectors(b, node, cpu),
     },
+    // Below this, 256-bit registers do not repay the cost of starting and ending their use.
+    costs: { ...USUAL_COSTS, longVectorCopyBytes: 128 },
     registers: registerFileFor(cpu),
     stackAlign: 16,
     probe: CPUID_PROBE,

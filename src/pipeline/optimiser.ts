@@ -1,28 +1,18 @@
-import { BOUNDS } from '../bounds.js';
+import { inStage } from '../diagnostics.js';
 import type { Body } from '../ir/body.js';
-import { ControlFlow } from '../ir/control-flow.js';
 import type { FunctionItem, OptimizeLevel } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
-import { verifyAfter } from '../ir/verifier.js';
+import { Budget } from '../opt/calls/budget.js';
+import { type Callees, Inliner } from '../opt/calls/inliner.js';
+import { adviceAgainst, insists } from '../opt/calls/policy.js';
+import { reportInlined, reportRefused } from '../opt/calls/report.js';
+import { Template } from '../opt/calls/template.js';
 import { lazy } from '../support/lazy.js';
 import type { Scratch } from '../support/scratch.js';
-import { Budget } from './calls/budget.js';
-import { type Callees, Inliner } from './calls/inliner.js';
-import { adviceAgainst, insists } from './calls/policy.js';
-import { type Reporters, reportInlined, reportRefused } from './calls/report.js';
-import { Template } from './calls/template.js';
-import { optimise, simplifyFunction, tidy } from './optimise.js';
-import { answerConstantTests } from './rewrite/constant-tests.js';
-
-export interface OptimiserOptions extends Reporters {
-  readonly optimize?: OptimizeLevel;
-  readonly check?: boolean;
-}
-
-interface Optimised {
-  readonly body: Body;
-  readonly inliner: Inliner;
-}
+import { machineFor } from '../targets/backends.js';
+import { FINISH, OPTIMISE, SIMPLIFY } from './passes.js';
+import type { Runner } from './runner.js';
+import { type Shared, Unit } from './unit.js';
 
 function calleesIn({ items }: Module): ReadonlySet<FunctionItem | undefined> {
   const callees = new Set<FunctionItem | undefined>();
@@ -40,33 +30,34 @@ function calleesIn({ items }: Module): ReadonlySet<FunctionItem | undefined> {
 export class Optimiser implements Callees {
   readonly budget = lazy(() => new Budget(this.module));
   private readonly called = lazy(() => calleesIn(this.module));
-  private readonly optimised = new Map<FunctionItem, Optimised>();
+  private readonly optimised = new Map<FunctionItem, Unit>();
   private readonly templates = new Map<FunctionItem, Template>();
   private readonly unfinished = new Set<FunctionItem>();
 
   constructor(
     readonly module: Module,
-    private readonly options: OptimiserOptions,
+    private readonly shared: Shared,
+    private readonly runner: Runner,
   ) {}
 
   readonly levelOf = (item: FunctionItem): OptimizeLevel =>
-    item.attributes.optimize ?? this.options.optimize ?? 'speed';
+    item.attributes.optimize ?? this.shared.options.optimize ?? 'speed';
 
   /**
-   * The body to emit, for the caller to change, which may lie in `scratch`. Throws if a `required`
+   * The function to emit, for the caller to change, which may lie in `scratch`. Throws if a `required`
    * callee is left in it.
    */
-  finish(item: FunctionItem, scratch?: Scratch): Body {
+  finish(item: FunctionItem, scratch?: Scratch): Unit {
     const isShared =
       this.optimised.has(item) || (this.usesHeuristics(item) && this.called().has(item));
-    const { body, inliner } =
+    const { body, inliner, machine } =
       this.optimised.get(item) ?? this.optimiseAfterCallees(item, isShared ? undefined : scratch);
-    reportRefused(body, inliner, this.options);
+    reportRefused(body, inliner, this.shared.options);
     if (!isShared) this.optimised.delete(item);
     const own = isShared ? body.clone(this.module, body.item, scratch) : body;
-    // At any level, since what an answer rules out may call a function that does not exist.
-    if (answerConstantTests(own)) tidy(tidy(new ControlFlow(own)), this.options.check);
-    return own;
+    const unit = new Unit(own, this.levelOf(item), machine, this.shared);
+    this.runner.run(FINISH, unit);
+    return unit;
   }
 
   isUnfinished(item: FunctionItem): boolean {
@@ -76,12 +67,13 @@ export class Optimiser implements Callees {
   templateOf(item: FunctionItem): Template {
     let template = this.templates.get(item);
     if (template) return template;
-    let body = item.attributes.inline === 'trampoline' ? undefined : this.optimised.get(item)?.body;
-    if (!body) {
-      body = (item.body as Body).clone(this.module);
-      this.simplify(body, true);
+    let unit = item.attributes.inline === 'trampoline' ? undefined : this.optimised.get(item);
+    if (!unit) {
+      unit = this.unitFor(item);
+      unit.isPlain = true;
+      this.runner.run(SIMPLIFY, unit);
     }
-    template = new Template(body);
+    template = new Template(unit.body, unit.machine.costs);
     this.templates.set(item, template);
     return template;
   }
@@ -90,7 +82,7 @@ export class Optimiser implements Callees {
     return !this.module.isOptimised && this.levelOf(item) !== 'none';
   }
 
-  private optimiseAfterCallees(root: FunctionItem, scratch: Scratch | undefined): Optimised {
+  private optimiseAfterCallees(root: FunctionItem, scratch: Scratch | undefined): Unit {
     const { optimised, unfinished } = this;
     const path = [{ item: root, callees: this.candidatesIn(root) }];
     unfinished.add(root);
@@ -107,7 +99,7 @@ export class Optimiser implements Callees {
         path.push({ item: callee, callees: this.candidatesIn(callee) });
       }
     }
-    return optimised.get(root) as Optimised;
+    return optimised.get(root) as Unit;
   }
 
   private candidatesIn(item: FunctionItem): FunctionItem[] {
@@ -120,27 +112,23 @@ export class Optimiser implements Callees {
     return candidates;
   }
 
-  private optimiseFunction(item: FunctionItem, scratch: Scratch | undefined): Optimised {
-    const body = (item.body as Body).clone(this.module, undefined, scratch);
-    const inliner = new Inliner(body, this);
-    const isNaive = this.usesHeuristics(item);
-    let flow = this.simplify(body, isNaive);
-    const inlines = isNaive || this.options.onRemark || body.calls.some(insists);
-    for (let round = 0; inlines && round < BOUNDS.inliningRounds && inliner.run(flow); round++) {
-      if (this.options.check) verifyAfter('inlining', body);
-      flow = this.simplify(body, true);
-    }
-    reportInlined(body, inliner, this.options);
-    const level = this.levelOf(item);
-    if (level !== 'none' && (isNaive || inliner.inlined.length > 0))
-      optimise(flow, level === 'size', this.options.check);
-    return { body, inliner };
+  private optimiseFunction(item: FunctionItem, scratch: Scratch | undefined): Unit {
+    const unit = this.unitFor(item, scratch);
+    unit.inliner = new Inliner(unit.body, this);
+    unit.isPlain = this.usesHeuristics(item);
+    this.runner.run(OPTIMISE, unit);
+    reportInlined(unit.body, unit.inliner, this.shared.options);
+    // It may be kept until the end, for its callers.
+    unit.keepOnly([]);
+    return unit;
   }
 
-  /** In code that has been optimised before, only what translating it has left is worth a look. */
-  private simplify(body: Body, isNaive: boolean): ControlFlow {
-    if (this.levelOf(body.item) === 'none') return new ControlFlow(body);
-    const { check } = this.options;
-    return isNaive ? simplifyFunction(body, check) : tidy(new ControlFlow(body), check);
+  private unitFor(item: FunctionItem, scratch?: Scratch): Unit {
+    const { module } = this;
+    const body = inStage('copying', item.name, () =>
+      (item.body as Body).clone(module, undefined, scratch),
+    );
+    const machine = machineFor(module.target, module.featuresOf(item.signature), item);
+    return new Unit(body, this.levelOf(item), machine, this.shared);
   }
 }
