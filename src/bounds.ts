@@ -24,6 +24,13 @@ export const BOUNDS = {
   /** Of a loop that is unrolled in full. */
   unrolledTrips: 32,
 
+  // Values
+  /** How far back a range is worked out, and how many nodes that may look at. */
+  rangeDepth: 6,
+  rangeNodes: 32,
+  /** The bitwise operations and parameters that are followed for a register's upper bits. */
+  knownBitsNodes: 12,
+
   // Control flow
   /** How often a pass is repeated: enough for the nesting that programs have. */
   passRounds: 4,
@@ -57,10 +64,6 @@ export const BOUNDS = {
   // Selection
   /** The ways into a block that are followed to learn about its parameters. */
   parameterEdges: 4,
-  /** How far back ARM and AArch64 look to see that a register's upper bits are zero. */
-  extensionDepth: 3,
-  /** How many nodes RISC-V looks at for a register's width. It also ends the walk round a loop. */
-  widthNodes: 12,
   /** How many blocks back RISC-V looks for a test that orders two counts. */
   countTestDepth: 3,
   /** Longer chains of `ccmp` are cut, which bounds the recursion. */
@@ -75,8 +78,6 @@ export const BOUNDS = {
   addressTerms: 4,
   /** How far back a `select`'s operands are followed to see if a branch would be better. */
   predictableSelectSteps: 4,
-  /** How far back the range of a vector's lanes is worked out. */
-  laneRangeDepth: 6,
   /** Of the sums that become `psadbw`: enough for 64 bytes in lanes of 32 bits. */
   byteSumLevels: 4,
   /** The bitwise operations that become one `vpternlog`. */

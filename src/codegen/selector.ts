@@ -1,6 +1,5 @@
 import type { AbiRegister } from '../../abi/types.js';
 import type { AbiName } from '../../isa/triples.js';
-import { BOUNDS } from '../bounds.js';
 import { isVolatile } from '../ir/access.js';
 import { type Block, type Body, ENTRY, NO_BLOCK, NO_VALUE, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
@@ -97,20 +96,6 @@ export abstract class Selector {
   canRepeat(value: Value, op: Op): boolean {
     const { body } = this;
     return body.op(value) === op && !this.isDemanded(value) && this.isInThisLoop(value);
-  }
-
-  /** Whether few edges supply a block's parameter, and each gives a value that passes `test`. */
-  everyArgument(param: Value, test: (argument: Value) => boolean): boolean {
-    const { body, fn } = this;
-    const block = body.block(param);
-    const count = fn.flow.incomingCount(block);
-    if (block === ENTRY || count > BOUNDS.parameterEdges) return false;
-    const position = body.params[block].indexOf(param);
-    for (let index = 0; index < count; index++) {
-      const argument = body.edgeArgs[fn.flow.incoming(block, index)][position];
-      if (argument !== param && !test(argument)) return false;
-    }
-    return true;
   }
 
   hasOneUse(value: Value): boolean {

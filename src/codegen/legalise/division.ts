@@ -1,5 +1,6 @@
 /** Division by literals, remainders from quotients, and the divisions that libgcc lacks. */
 
+import { significantBits } from '../../analysis/ranges.js';
 import type { Value } from '../../ir/body.js';
 import { uniformBits } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
@@ -33,11 +34,6 @@ function hasRoom(b: Expander, x: Value): boolean {
 
 function scaleWidely(b: Expander, x: Value, multiplier: bigint, shift: number, op: Op): Value {
   return b.trunc(b.apply(op, b.mul(x, b.like(x, multiplier)), b.like(x, 32 + shift)), Type.I32);
-}
-
-/** How many low bits of `x` may be set. */
-function precisionOf({ body }: Expander, x: Value): number {
-  return laneBits(body.type(body.op(x) === Op.Zext ? body.operand(x, 0) : x));
 }
 
 function unsignedQuotient(b: Expander, x: Value, divisor: bigint, precision: number): Value {
@@ -91,7 +87,7 @@ export function divideByLiteral(b: Expander, { op, type, x, y }: Node): Value | 
   if (isShift && op === Op.Urem) return b.and(x, b.like(x, divisor - 1n));
   const quotient = isSigned
     ? signedQuotient(b, x, divisor)
-    : unsignedQuotient(b, x, divisor, precisionOf(b, x));
+    : unsignedQuotient(b, x, divisor, significantBits(b.body, x));
   if (op === Op.Sdiv || op === Op.Udiv) return quotient;
   const exponent = exponentOf(unsigned);
   return b.sub(x, exponent === undefined ? b.mul(quotient, y) : b.shiftLeft(quotient, exponent));

@@ -1,5 +1,6 @@
 import { fitsImmediate } from '../../../isa/riscv/immediates.js';
 import type { Row } from '../../../isa/riscv/rows.js';
+import { Above, KnownBits } from '../../analysis/known-bits.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
@@ -9,7 +10,6 @@ import { Op } from '../../ir/op.js';
 import { bitWidth, isFloat, Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
 import { Opcode, type Sized } from './instructions.js';
-import { Widths } from './scalar/widths.js';
 import { findLengths } from './vector/lengths.js';
 
 export type Rule = shared.Rule<RiscvSelector, Cpu>;
@@ -23,9 +23,29 @@ export function isFull(body: Body, node: Value): boolean {
   return body.type(node) >= Type.I32;
 }
 
+/** Above an i8 or an i16 is whatever its instruction left. */
+const ABOVE_NARROW: Partial<Record<Op, Above>> = {
+  [Op.Const]: Above.Sign,
+  [Op.Sext]: Above.Sign,
+  [Op.Load]: Above.Zeros,
+  [Op.Zext]: Above.Zeros,
+  [Op.And]: Above.AsOperands,
+  [Op.Or]: Above.AsOperands,
+  [Op.Xor]: Above.AsOperands,
+  [Op.Select]: Above.AsOperands,
+  [Op.Trunc]: Above.AsOperands,
+  [Op.Param]: Above.AsOperands,
+};
+
+/** A `bool` is 0 or 1, and an i32 on RV64 is sign-extended. */
+function bitsAbove(body: Body, value: Value): Above {
+  if (body.type(value) === Type.Bool) return Above.Zeros;
+  return isFull(body, value) ? Above.Sign : (ABOVE_NARROW[body.op(value)] ?? Above.Junk);
+}
+
 /** What the selection rules for RISC-V are written with. */
 export abstract class RiscvSelector extends Selector {
-  readonly widths: Widths;
+  readonly knownBits: KnownBits;
   /** The loads whose only user wants the other extension than their type's own. */
   readonly flippedLoads = new Set<Value>();
   /** See `isReachedOften`. */
@@ -38,7 +58,7 @@ export abstract class RiscvSelector extends Selector {
     readonly cpu: Cpu,
   ) {
     super(fn);
-    this.widths = new Widths(fn.flow);
+    this.knownBits = new KnownBits(fn.flow, bitsAbove);
   }
 
   /** `result = row(a, b, c, immediate)`, with as many of them as the row has. */

@@ -1,6 +1,6 @@
 import { row } from '../../../../isa/aarch64/rows.js';
-import { BOUNDS } from '../../../bounds.js';
-import type { Value } from '../../../ir/body.js';
+import { Above, KnownBits } from '../../../analysis/known-bits.js';
+import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
@@ -30,12 +30,10 @@ const WRITES_32_BITS: ReadonlySet<Op> = new Set([
   Op.Fptosi, Op.Fptoui, Op.Bitcast,
 ]);
 
-/** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: A64Selector, value: Value, depth = BOUNDS.extensionDepth): boolean {
-  const { body } = s;
+function bitsAbove(body: Body, value: Value): Above {
   const op = body.op(value);
   const type = body.type(value);
-  if (type === Type.I32 && WRITES_32_BITS.has(op)) return true;
+  if (bitsOf(type) === 64 || (type === Type.I32 && WRITES_32_BITS.has(op))) return Above.Zeros;
   switch (op) {
     case Op.Load:
     case Op.Const:
@@ -44,25 +42,28 @@ export function isZeroAbove(s: A64Selector, value: Value, depth = BOUNDS.extensi
     case Op.Fcmp:
     case Op.ExtractLane:
     case Op.ReduceAdd:
-      return true;
+      return Above.Zeros;
     case Op.Lshr:
-      return literalAmount(body, value) !== NONE;
+      return literalAmount(body, value) === NONE ? Above.Junk : Above.Zeros;
     case Op.Trunc:
-      return type === Type.Bool;
+      return type === Type.Bool ? Above.Zeros : Above.AsOperands;
     case Op.And:
     case Op.Or:
     case Op.Xor: {
-      const right = s.right(value);
-      if (isInt32(body, right) && (op === Op.And || body.low(right) < 0))
-        return body.low(right) >= 0;
-      if (depth === 0) return false;
-      return isZeroAbove(s, s.left(value), depth - 1) && isZeroAbove(s, right, depth - 1);
+      // As an immediate, a literal is extended by its sign.
+      const right = body.operand(value, 1);
+      return isInt32(body, right) && body.low(right) < 0 ? Above.Junk : Above.AsOperands;
     }
     case Op.Param:
-      return depth > 0 && s.everyArgument(value, (each) => isZeroAbove(s, each, depth - 1));
+      return Above.AsOperands;
     default:
-      return false;
+      return Above.Junk;
   }
+}
+
+/** Whether the register that holds `value` is zero above the value's own bits. */
+export function isZeroAbove(s: A64Selector, value: Value): boolean {
+  return new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value);
 }
 
 function zeroExtend(s: A64Selector, result: Value, value: Value): Value {

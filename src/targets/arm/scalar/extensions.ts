@@ -1,10 +1,10 @@
 import { row } from '../../../../isa/arm/rows.js';
-import { BOUNDS } from '../../../bounds.js';
-import type { Value } from '../../../ir/body.js';
+import { Above, KnownBits } from '../../../analysis/known-bits.js';
+import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
 import { SIGNED_LOADS } from '../accesses.js';
-import { type ArmSelector, bitsOf, type Rules } from '../selector.js';
+import type { ArmSelector, Rules } from '../selector.js';
 import { access } from './memory.js';
 import { AND } from './operands.js';
 
@@ -17,44 +17,30 @@ export const [UXTB, UXTH] = [row('uxtb Rd, Rm'), row('uxth Rd, Rm')];
 export const [SXTB, SXTH] = [row('sxtb Rd, Rm'), row('sxth Rd, Rm')];
 export const [TO_SINGLE, FROM_SINGLE] = [row('vmov Sd, Rt'), row('vmov Rt, Sn')];
 
-/** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: ArmSelector, value: Value, depth = BOUNDS.extensionDepth): boolean {
-  const { body } = s;
-  const bits = bitsOf(body.type(value));
-  if (bits === 1 || bits === 32) return true;
-  const op = body.op(value);
-  switch (op) {
+function bitsAbove(body: Body, value: Value): Above {
+  const type = body.type(value);
+  if (type !== Type.I8 && type !== Type.I16) return Above.Zeros;
+  switch (body.op(value)) {
     case Op.Load:
     case Op.Const:
     case Op.Zext:
     case Op.Lshr:
     case Op.ExtractLane:
-      return true;
-    case Op.Trunc:
-      return fitsBits(s, s.left(value), bits);
+      return Above.Zeros;
     case Op.And:
     case Op.Or:
     case Op.Xor:
-      if (op === Op.And && s.isLiteral(s.right(value))) return true;
-      return (
-        depth > 0 &&
-        isZeroAbove(s, s.left(value), depth - 1) &&
-        isZeroAbove(s, s.right(value), depth - 1)
-      );
+    case Op.Trunc:
     case Op.Param:
-      return depth > 0 && s.everyArgument(value, (each) => isZeroAbove(s, each, depth - 1));
+      return Above.AsOperands;
     default:
-      return false;
+      return Above.Junk;
   }
 }
 
-/** Whether a wider value's register is zero above its lowest `bits`. */
-function fitsBits(s: ArmSelector, value: Value, bits: number): boolean {
-  const op = s.body.op(value);
-  if (op === Op.And) return s.isLiteral(s.right(value)) && s.rightLiteral(value) >>> bits === 0;
-  return (
-    op === Op.Lshr && s.typeOf(value) === Type.I32 && (s.rightLiteral(value) & 31) >= 32 - bits
-  );
+/** Whether the register that holds `value` is zero above the value's own bits. */
+export function isZeroAbove(s: ArmSelector, value: Value): boolean {
+  return new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value);
 }
 
 function zeroExtend(s: ArmSelector, result: Value, value: Value): Value {

@@ -93,7 +93,7 @@ function selectMask(s: RiscvSelector, node: Value, value: Value, width: number):
   const source = s.lowBits(value, width);
   const isShifted = s.canFold(source, Op.Lshr);
   const low = isShifted ? s.shiftIn(source, Op.Lshr) : -1;
-  if (s.widths.isZeroExtended(value, width)) s.alias(node, value);
+  if (s.knownBits.isZeroExtended(value, width)) s.alias(node, value);
   else if (low > 0 && low + width <= s.bitsOf(source)) {
     extract(s, node, s.lowOperand(source, 0), low, width);
   } else if (isShifted && width === 1 && cpu.zbs && body.type(source) === cpu.word) {

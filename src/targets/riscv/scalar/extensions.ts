@@ -90,8 +90,8 @@ export function isCostlyExtension(s: RiscvSelector, value: Value, op: Op): boole
   const source = s.body.operand(value, 0);
   const bits = s.bitsOf(source);
   if (isOwnLoad(s, source)) return false;
-  if (op === Op.Zext) return !s.widths.isZeroExtended(source, bits);
-  return bits !== 32 && !s.widths.isSignExtended(source, bits);
+  if (op === Op.Zext) return !s.knownBits.isZeroExtended(source, bits);
+  return bits !== 32 && !s.knownBits.isSignExtended(source, bits);
 }
 
 function selectExtension(s: RiscvSelector, node: Value): void {
@@ -137,9 +137,9 @@ function narrowArithmetic(s: RiscvSelector, node: Value, source: Value): Value {
 function selectTrunc(s: RiscvSelector, node: Value): void {
   const type = s.body.type(node);
   const source = s.body.operand(node, 0);
-  if (type === Type.Bool && !s.widths.isZeroExtended(source, 1)) {
+  if (type === Type.Bool && !s.knownBits.isZeroExtended(source, 1)) {
     s.immediate(ANDI, node, s.lowBits(source, 1), 1);
-  } else if (type !== Type.I32 || s.widths.isSignExtended(source, 32)) s.alias(node, source);
+  } else if (type !== Type.I32 || s.knownBits.isSignExtended(source, 32)) s.alias(node, source);
   else if (s.canFoldLoad(source)) selectLoad(s, node, source);
   else if (!narrowArithmetic(s, node, source)) s.immediate(ADDIW, node, source, 0);
 }

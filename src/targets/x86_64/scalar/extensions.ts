@@ -1,3 +1,4 @@
+import { Above, KnownBits } from '../../../analysis/known-bits.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -35,19 +36,17 @@ const WRITES_32_BITS: ReadonlySet<Op> = new Set([
   Op.Udiv, Op.Urem, Op.Sdiv, Op.Srem, Op.Clz, Op.Popcnt, Op.Bswap, Op.Zext, Op.Sext,
 ]);
 
-/** Whether the register that holds `value` is zero above the value's own bits. */
-function isZeroAbove(body: Body, value: Value): boolean {
+function bitsAbove(body: Body, value: Value): Above {
   const op = body.op(value);
-  if (op === Op.Load) return true;
-  if (body.type(value) === Type.I32) return WRITES_32_BITS.has(op);
-  if (op !== Op.And) return false;
-  const mask = body.operand(value, 1);
-  return isInt32(body, mask) && body.low(mask) >= 0;
+  if (op === Op.Load) return Above.Zeros;
+  if (body.type(value) === Type.I32) return WRITES_32_BITS.has(op) ? Above.Zeros : Above.Junk;
+  const mask = op === Op.And && body.operand(value, 1);
+  return mask && isInt32(body, mask) && body.low(mask) >= 0 ? Above.Zeros : Above.Junk;
 }
 
 function selectZext(s: X86Selector, node: Value): void {
   const value = s.body.operand(node, 0);
-  if (isZeroAbove(s.body, value)) s.alias(node, value);
+  if (new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value)) s.alias(node, value);
   else s.unary(ZERO_EXTEND[s.body.type(value)] as Form, node, value);
 }
 

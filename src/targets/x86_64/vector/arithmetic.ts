@@ -1,6 +1,6 @@
 /** Arithmetic and bitwise operations on integer lanes. */
 
-import { isWithin, type Range, signedRange, unsignedRange } from '../../../analysis/ranges.js';
+import { type Range, signedRange, unsignedRange } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { integerConstant, uniformBits } from '../../../ir/constants.js';
@@ -32,7 +32,7 @@ import {
 } from './instructions.js';
 import { Notes } from './notes.js';
 import { shuffleLanes } from './shuffles/select.js';
-import { type Extension, extend, extensionOf } from './widening.js';
+import { type Extension, extend, extensionOf, isWithin } from './widening.js';
 
 /** A mnemonic for each width of the operands' lanes, with the feature that it needs beyond SSE2. */
 function byLanes(...entries: (string | undefined)[]): Rule {
@@ -104,7 +104,7 @@ function multiplyDwords(s: X86Selector, node: Value, x: Value, y: Value): void {
 function lowDwords(body: Body, value: Value): Value {
   const isBy = (node: Value, op: Op, literal: bigint): boolean =>
     body.op(node) === op && uniformBits(body, body.operand(node, 1)) === literal;
-  if (isBy(value, Op.And, U32[1])) return body.operand(value, 0);
+  if (isBy(value, Op.And, BigInt(U32[1]))) return body.operand(value, 0);
   const isExtended = isBy(value, Op.Ashr, 32n) && isBy(body.operand(value, 0), Op.Shl, 32n);
   return isExtended ? body.operand(body.operand(value, 0), 0) : value;
 }

@@ -1,6 +1,6 @@
 /** Between integer and float lanes. The hardware converts only signed lanes of 32 bits. */
 
-import { isWithin, signedRange, unsignedRange } from '../../../analysis/ranges.js';
+import { signedRange, unsignedRange } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { floatToBits } from '../../../ir/constants.js';
@@ -15,7 +15,7 @@ import {
   isLong,
 } from './instructions.js';
 import { Notes } from './notes.js';
-import { extensionOf, widenWith } from './widening.js';
+import { extensionOf, isWithin, widenWith } from './widening.js';
 
 function converting(signature: string): Rule {
   return {

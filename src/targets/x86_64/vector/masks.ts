@@ -1,6 +1,6 @@
 /** Making masks, and choosing by them. A mask is a vector whose lanes are all ones or zero. */
 
-import { isWithin, ON_OR_OFF } from '../../../analysis/ranges.js';
+import { ON_OR_OFF } from '../../../analysis/ranges.js';
 import { Role } from '../../../codegen/machine-function.js';
 import type { Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
@@ -31,6 +31,7 @@ import {
 } from './instructions.js';
 import { comparedWithZero, moveSigns, signsOf, testMask } from './mask-tests.js';
 import { shiftQwordsSigned } from './shifts.js';
+import { isWithin } from './widening.js';
 
 const EQUAL = LANE_LETTERS.map((letter) => `pcmpeq${letter} x, xm128`);
 const GREATER = LANE_LETTERS.map((letter) => `pcmpgt${letter} x, xm128`);

@@ -1,6 +1,6 @@
 /** Narrowing lanes. The packs saturate, so a plain truncation first brings its lanes in range. */
 
-import { isWithin, signedRange, unsignedRange } from '../../../analysis/ranges.js';
+import { signedRange, unsignedRange } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { uniformBits } from '../../../ir/constants.js';
@@ -25,7 +25,7 @@ import {
 } from './instructions.js';
 import { bytesFrom, wholeOf } from './parts.js';
 import { shuffleLanes } from './shuffles/select.js';
-import { type Extension, extensionOf, isFollowedBy } from './widening.js';
+import { type Extension, extensionOf, isFollowedBy, isWithin } from './widening.js';
 
 /** A long pack works on each 128 bits, and so leaves the qwords of its operands interleaved. */
 function inOrder(s: X86Selector, packed: Value): Value {
@@ -131,7 +131,7 @@ function packInRange(b: Rewriter, op: Op, type: Type, parts: readonly Value[]): 
   if (!b.has(op, widened(type)) || !parts.every((part) => isWithin(body, part, range)))
     return undefined;
   const saturates = (clamp: Op, limit: bigint): boolean =>
-    limit === range[Number(clamp === Op.Smin)];
+    Number(limit) === range[Number(clamp === Op.Smin)];
   return packed(
     b,
     op,

@@ -1,6 +1,5 @@
 /** Shifts and rotations of lanes. The IR takes amounts modulo the width; the hardware does not. */
 
-import { isWithin } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { constantLanes, integerConstant, uniformBits } from '../../../ir/constants.js';
@@ -25,6 +24,7 @@ import {
   operandKinds,
 } from './instructions.js';
 import { shuffleLanes } from './shuffles/select.js';
+import { isWithin } from './widening.js';
 
 const STEMS: Readonly<Record<number, string>> = {
   [Op.Shl]: 'psll',
@@ -75,7 +75,7 @@ const SHIFT: Rule = {
     const last = BigInt(laneBits(type) - 1);
     const literal = uniformBits(body, y);
     if (literal === undefined) {
-      const amounts = isWithin(body, y, [0n, last])
+      const amounts = isWithin(body, y, [0, Number(last)])
         ? y
         : make(s, 'pand x, xm128', y, integerConstant(body, type, last));
       define(s, `${mnemonicOf(body, node, 'v')} x, xm128`, node, x, amounts);

@@ -3,6 +3,7 @@
  * times in one step, and from a half register to a whole one. So each widened value remembers
  * where its lanes came from, and the next step starts from there; what is passed over dies.
  */
+import { contains, type Range, rangeOf } from '../../../analysis/ranges.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
 import type { Body, Value } from '../../../ir/body.js';
@@ -34,6 +35,11 @@ const EXTENSIONS = new Notes<Extension>();
 
 export function extensionOf(body: Body, value: Value): Extension | undefined {
   return EXTENSIONS.get(body, value);
+}
+
+/** Whether every lane of `value` is known to lie in `range`. */
+export function isWithin(body: Body, value: Value, range: Range): boolean {
+  return contains(range, rangeOf(body, value, { extensionOf }));
 }
 
 /** How many bytes of the source make a vector of `type`. */

@@ -1,6 +1,5 @@
 /** Selects `shuffle` by the planner's sequence, and `lookup` as `pshufb`. */
 
-import { isWithin } from '../../../../analysis/ranges.js';
 import type { Value } from '../../../../ir/body.js';
 import { constantBytes, integerConstant, isZero } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
@@ -18,6 +17,7 @@ import {
   make,
   withoutBitcasts,
 } from '../instructions.js';
+import { isWithin } from '../widening.js';
 import { ANY, type Pattern, patternOf, ZERO } from './pattern.js';
 import { costOf, type Plan } from './plan.js';
 import { ShufflePlanner } from './planner.js';
@@ -136,7 +136,7 @@ function selectLookup(s: X86Selector, node: Value): void {
   } else if (isLong(type)) {
     table = shuffleLanes(s, table, table, repeated, type);
   }
-  if (!isWithin(body, indices, [-128n, 15n])) {
+  if (!isWithin(body, indices, [-128, 15])) {
     indices = make(s, 'paddusb x, xm128', indices, integerConstant(body, type, PAST_TABLE));
   }
   define(s, 'pshufb x, xm128', node, table, indices);
