@@ -36,6 +36,11 @@ export function defaultIsa(target: Target, features = target.features): 'a32' | 
   return target.triple.startsWith('thumb') || isThumbOnly(target, features) ? 't32' : 'a32';
 }
 
+/** Whether each function chooses between A32 and T32. */
+export function hasInstructionSets({ architecture }: Target): boolean {
+  return architecture === 'arm';
+}
+
 /** On 32-bit ARM, whether the code is for the M profile, which has no A32. */
 export function isThumbOnly(target: Target, features = target.features): boolean {
   return features.has('mclass') || target.triple.startsWith('thumbv7em');

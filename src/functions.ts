@@ -25,7 +25,9 @@ import * as verifier from './ir/verifier.js';
 import * as llvm from './llvm/reader.js';
 import * as linkFiles from './object/link-files.js';
 import * as lister from './object/listing.js';
+import type { ObjectCode } from './object/object-code.js';
 import * as writer from './object/write.js';
+import { descriptorOf } from './targets/index.js';
 
 /** The functions of `swage` as users get them, with their arguments checked. */
 
@@ -45,6 +47,11 @@ const STRUCT_OPTIONS: RulesFor<dataTypes.StructOptions> = {
   name: STRING,
 };
 const RECORD = { fields: ANYTHING, options: optional(options(STRUCT_OPTIONS)) };
+
+/** A program may have put the code together itself, from its public fields. */
+function described(code: ObjectCode): ObjectCode {
+  return { ...code, architecture: descriptorOf(code.target).objects };
+}
 
 export const parse: typeof parser.parse = CALLS.function('parse', parser.parse, {
   source: SOURCE,
@@ -73,7 +80,7 @@ export const compile: typeof compiler.compile = CALLS.function('compile', compil
 
 export const writeObject: typeof writer.writeObject = CALLS.function(
   'writeObject',
-  writer.writeObject,
+  (code) => writer.writeObject(described(code)),
   { code: CODE },
 );
 
@@ -89,7 +96,11 @@ export const exportList: typeof linkFiles.exportList = CALLS.function(
   { objects: oneOrList(CODE) },
 );
 
-const startListing = CALLS.function('listing', lister.listing, { code: CODE });
+const startListing = CALLS.function(
+  'listing',
+  (code: ObjectCode) => lister.listing(described(code)),
+  { code: CODE },
+);
 export const listing: typeof lister.listing = async (...args) => startListing(...args);
 
 export const struct: typeof dataTypes.struct = CALLS.function('struct', dataTypes.struct, RECORD);

@@ -20,7 +20,7 @@ import { LOWER, PASSES } from './pipeline/passes.js';
 import { passNamed, Runner } from './pipeline/runner.js';
 import { type Shared, Unit } from './pipeline/unit.js';
 import { withContext } from './support/context.js';
-import { machineFor } from './targets/backends.js';
+import { descriptorOf, machineFor } from './targets/index.js';
 
 export type { CompileOptions };
 
@@ -70,7 +70,7 @@ export function generateCode(
   runner.reportTimes();
   functions.sort((a, b) => a.item.index - b.item.index);
   return inStage('laying out the object', undefined, () =>
-    assemble(module, [...functions, ...stubs], used, options),
+    assemble(module, descriptorOf(module.target).objects, [...functions, ...stubs], used, options),
   );
 }
 

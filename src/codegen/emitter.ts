@@ -3,7 +3,6 @@ import type { Item } from '../ir/items.js';
 import { Op } from '../ir/op.js';
 import { NOWHERE, type Place } from '../ir/source-map.js';
 import type { MachineCode } from '../object/machine-code.js';
-import { nopsOf } from '../object/patchable.js';
 import { FrameEvent } from '../object/unwind/frame-events.js';
 import { BlockLayout, NO_PIECE, type Piece } from './block-layout.js';
 import type { PlacedCall } from './calls/call-plan.js';
@@ -193,8 +192,7 @@ export abstract class Emitter {
         ? undefined
         : this.findLoopTops();
     if (fn.places) this.addPlace(this.body.item.place);
-    const nops = nopsOf(this.body.module, this.body.item, 'entry');
-    if (nops) code.append(nops);
+    if (fn.entryNops) code.append(fn.entryNops);
     const { wrapping } = this.frame;
     if (wrapping && this.canDelayPrologue() && staysFrameless(fn, this.allocation, wrapping)) {
       this.wrapping = wrapping;

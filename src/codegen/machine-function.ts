@@ -98,6 +98,8 @@ export class MachineFunction {
   recipes: Int32Array = new Int32Array(0);
   /** If a line table is wanted: the source place of each instruction of a block, last first. */
   places: IntList | undefined = undefined;
+  /** What a patchable function starts with. */
+  entryNops: Uint8Array | undefined = undefined;
   /** The first stands for none. */
   readonly clobberSets: Clobbers[] = [[]];
   readonly operandValues: IntList;

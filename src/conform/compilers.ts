@@ -4,51 +4,13 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import type { Architecture } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
 import { fail, SwageError } from '../diagnostics.js';
+import { descriptorOf } from '../targets/index.js';
 import { cSource, existsInC, overwhelmsClang, TABLE_NAME } from './c-source.js';
 import { type Executable, readExecutable } from './executable.js';
 import { existsInLlvm, llvmSource } from './llvm-source.js';
 import type { Trial } from './trial.js';
-
-interface Toolchain {
-  /** Debian's name for the cross compiler. One with another machine's name is not tried. */
-  readonly gcc: string;
-  flags(target: Target): string[];
-}
-
-function armFlags({ triple, abi, features }: Target): string[] {
-  const full = features.has('mclass') ? 'fpv5-d16' : 'vfpv3-d16';
-  const fpus = { neon: 'neon', vfp3: full, vfp4d16sp: 'fpv4-sp-d16' };
-  const fpu = Object.entries(fpus).find(([feature]) => features.has(feature))?.[1];
-  return [
-    triple.startsWith('thumbv7em') ? '-march=armv7e-m' : '-march=armv7-a',
-    triple.startsWith('thumb') ? '-mthumb' : '-marm',
-    `-mfloat-abi=${abi === 'aapcs-vfp' ? 'hard' : fpu ? 'softfp' : 'soft'}`,
-    ...(fpu ? [`-mfpu=${fpu}`] : []),
-  ];
-}
-
-function riscvFlags({ pointerBytes, abi, features }: Target): string[] {
-  const letters = [...'mafdc'].filter((letter) => features.has(letter)).join('');
-  const base = `rv${8 * pointerBytes}${features.has('e') ? 'e' : 'i'}`;
-  return [`-march=${base}${letters}`, `-mabi=${abi}`, '-mno-relax'];
-}
-
-/** The C side gets only the features that bear on the convention. */
-const TOOLCHAINS: Readonly<Record<Architecture, Toolchain>> = {
-  x86_64: {
-    gcc: 'x86_64-linux-gnu',
-    flags: ({ features }) => [
-      '-mno-stack-arg-probe',
-      ...['avx', 'avx512f'].filter((name) => features.has(name)).map((name) => `-m${name}`),
-    ],
-  },
-  aarch64: { gcc: 'aarch64-linux-gnu', flags: () => [] },
-  arm: { gcc: 'arm-linux-gnueabihf', flags: armFlags },
-  riscv: { gcc: 'riscv64-linux-gnu', flags: riscvFlags },
-};
 
 /** For a program with no library, whose entry point is the table. */
 function linkFlags({ system, triple }: Target): string[] {
@@ -62,9 +24,11 @@ const COMMON_FLAGS = `-O1 -w -ffreestanding -fvisibility=hidden -fno-strict-alia
   -fno-stack-protector -fno-asynchronous-unwind-tables -fno-unwind-tables`.split(/\s+/);
 const MESSAGE_LIMIT = 2000;
 
-function gccMachine({ architecture, system, triple }: Target): string | undefined {
+function gccMachine(target: Target): string | undefined {
+  const { system, triple } = target;
   if (triple === 'x86_64-windows-gnu') return 'x86_64-w64-mingw32';
-  return system === 'windows' || system === 'darwin' ? undefined : TOOLCHAINS[architecture].gcc;
+  if (system === 'windows' || system === 'darwin') return undefined;
+  return descriptorOf(target).conformance.gcc;
 }
 
 class ToolFailure extends SwageError {
@@ -120,7 +84,7 @@ export class Compiler {
       ...COMMON_FLAGS,
       // Windows's code is always position-independent, and clang refuses the flag there.
       ...(target.system === 'windows' ? [] : ['-fPIE']),
-      ...TOOLCHAINS[target.architecture].flags(target),
+      ...(descriptorOf(target).conformance.flags?.(target) ?? []),
       ...linkFlags(target),
       ...flags,
     ];

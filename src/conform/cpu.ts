@@ -7,16 +7,16 @@ import type { ObjectCode } from '../object/object-code.js';
 import { thumbBit } from '../object/object-code.js';
 import { AddressSpace } from '../run/address-space.js';
 import { chooseEngine } from '../run/choose-engine.js';
-import type { Machine } from '../run/engine.js';
+import type { Executor } from '../run/engine.js';
 import { NATIVE } from '../run/engines/native.js';
 import { QEMU } from '../run/engines/qemu.js';
 import { UNICORN } from '../run/engines/unicorn.js';
 import { withSupport } from '../run/support/index.js';
 import { alignUp, bitsFromBytes, bytesFromBits } from '../support/bits.js';
+import type { Probe } from '../targets/conformance.js';
+import { descriptorOf } from '../targets/index.js';
 import { type Executable, IMAGE_ALIGN } from './executable.js';
 import { BLOCK_NAME, CALLEE_NAME } from './ir-source.js';
-import { PROBES } from './probes/index.js';
-import type { Probe } from './probes/probe.js';
 
 /** The registers, and the memory that a trial may touch: the stack, and above it the block. */
 export interface State {
@@ -42,7 +42,7 @@ export class Cpu {
   readonly block: bigint;
   /** What the code under test calls to stop. */
   readonly stop: bigint;
-  private readonly machine: Machine;
+  private readonly machine: Executor;
   private readonly word: number;
   private readonly cell: bigint;
   private readonly switch: () => void;
@@ -54,7 +54,7 @@ export class Cpu {
     this.word = target.pointerBytes;
     this.cell = this.map(2 * HALF);
     this.block = this.cell + BigInt(HALF);
-    this.probe = PROBES[target.architecture](target, this.cell);
+    this.probe = descriptorOf(target).conformance.probe(target, this.cell);
     this.stop = this.install(this.probe.code) + BigInt(thumbBit(this.probe.instructionSet));
     this.switch = this.machine.entry(this.stop, new Uint8Array(1));
   }

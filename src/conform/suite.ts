@@ -4,9 +4,9 @@ import { resolveTarget, type Target } from '../../isa/target.js';
 import { fail } from '../diagnostics.js';
 import { type CallShape, parseCall, spellCall } from '../ir/text/call-text.js';
 import type { CompileOptions } from '../pipeline.js';
+import { DESCRIPTORS } from '../targets/index.js';
 import { Batch, type Outcome, type Peer } from './batch.js';
 import { Compiler } from './compilers.js';
-import { MATRIX } from './matrix.js';
 import { Random } from './random.js';
 import { randomCall, simplerCalls } from './signatures.js';
 import { STYLES, Trial } from './trial.js';
@@ -183,6 +183,9 @@ function runTarget(
     }),
   );
 }
+
+/** What the suite runs if it is given no target. */
+export const MATRIX = Object.values(DESCRIPTORS).flatMap(({ conformance }) => conformance.targets);
 
 /**
  * Runs calls between Swage's code and itself, and both ways with each compiler that has the target.

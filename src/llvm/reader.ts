@@ -3,10 +3,10 @@ import { resolveTarget, type Target, type TargetOptions } from '../../isa/target
 import type { Reporter } from '../diagnostics.js';
 import type { Module } from '../ir/module.js';
 import { sourceBytes } from '../source-text.js';
+import { descriptorOf } from '../targets/index.js';
 import { Context } from './module/context.js';
 import { debugOrigins } from './module/debug-locations.js';
 import { Definitions } from './module/definitions.js';
-import { machineOf } from './module/machines.js';
 import { checkModule } from './module/module-checks.js';
 import { featureLists, ownTarget } from './module/own-target.js';
 import { Processors } from './module/processors.js';
@@ -85,7 +85,9 @@ function chooseTarget(lexer: Lexer, outline: Outline, wanted?: Target): [Target,
 
 function readLayout(lexer: Lexer, { dataLayout }: Outline, target: Target): DataLayout {
   const bits = 8 * target.pointerBytes;
-  const layout = new DataLayout(dataLayout?.text || `p:${bits}-${machineOf(target).dataLayout}`);
+  const layout = new DataLayout(
+    dataLayout?.text || `p:${bits}-${descriptorOf(target).llvm.dataLayout}`,
+  );
   const isAlien = layout.isBigEndian || layout.pointerBytes !== target.pointerBytes;
   if (isAlien || layout.unsupported !== undefined) {
     const cause = isAlien

@@ -10,6 +10,7 @@ import {
 import type { Module } from '../ir/module.js';
 import { spellName } from '../ir/text/names.js';
 import { addAnchor } from './anchor.js';
+import type { ObjectArchitecture } from './architecture.js';
 import { encodeData } from './data.js';
 import type { MachineCode } from './machine-code.js';
 import { ObjectBuilder } from './object-builder.js';
@@ -33,11 +34,12 @@ const STARTUP_LISTS = [
  */
 export function assemble(
   module: Module,
+  architecture: ObjectArchitecture,
   compiled: readonly MachineCode[],
   items: readonly Item[] = module.items,
   options: LayoutOptions & TableOptions = {},
 ): ObjectCode {
-  const object = new ObjectBuilder(module);
+  const object = new ObjectBuilder(module, architecture);
   checkObjectSize(object, items);
   const placement = new Placement(object, options, items);
   let { features } = module.target;
@@ -56,7 +58,8 @@ export function assemble(
   const { target } = module;
   const hasUnwindTables = options.unwindTables ?? target.system !== 'none';
   const sources = options.debug ? module.sources : undefined;
-  return { target, features, sections, symbols: object.symbols, hasUnwindTables, sources };
+  const { symbols } = object;
+  return { target, architecture, features, sections, symbols, hasUnwindTables, sources };
 }
 
 function withNakedFunctions(
@@ -72,14 +75,13 @@ function withNakedFunctions(
 }
 
 function nakedCode(object: ObjectBuilder, item: FunctionItem, given: Uint8Array): MachineCode {
-  const { module } = object;
-  const shortest = nopFor(module, item).length;
+  const shortest = nopFor(object, item).length;
   if (given.length % shortest !== 0) {
     const cause = `@${spellName(item.name)} does not hold whole instructions`;
     object.refuse(item, 'bad-attribute', `${cause}; make its length a multiple of ${shortest}`);
   }
-  const instructionSet = instructionSetOf(module, item);
-  const nops = nopsOf(module, item, 'entry');
+  const instructionSet = instructionSetOf(object, item);
+  const nops = nopsOf(object, item, 'entry');
   const bytes = nops ? Uint8Array.from([...nops, ...given]) : given;
   return { item, bytes, align: NAKED_ALIGN, instructionSet, relocations: [], dataRanges: [] };
 }
@@ -88,7 +90,7 @@ function addFunction(object: ObjectBuilder, placement: Placement, code: MachineC
   const { item, bytes, instructionSet, dataRanges, frameEvents, places } = code;
   const section = placement.sectionFor(item, false);
   const [size, align] = [bytes.length, Math.max(code.align, item.attributes.align ?? 1)];
-  const prefix = nopsOf(object.module, item, 'prefix');
+  const prefix = nopsOf(object, item, 'prefix');
   const prefixSize = prefix?.length ?? 0;
   const offset = section.append(size, align, bytes, prefix);
   object.define(item, {
@@ -108,7 +110,7 @@ function addFunction(object: ObjectBuilder, placement: Placement, code: MachineC
 }
 
 function addData(object: ObjectBuilder, placement: Placement, item: DataItem): void {
-  const { size, align, bytes, relocations } = encodeData(object.module, item);
+  const { size, align, bytes, relocations } = encodeData(object, item);
   if (item.attributes.linkage === 'common') {
     object.define(item, { section: 'common', size, align });
     return;

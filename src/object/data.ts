@@ -1,7 +1,6 @@
 import { type DataField, type DataItem, isZeroField } from '../ir/items.js';
-import type { Module } from '../ir/module.js';
-import { objectArchitecture } from './architectures/index.js';
 import type { CodeRelocation } from './machine-code.js';
+import type { ObjectBuilder } from './object-builder.js';
 
 /** Turns the fields of a data item into bytes and relocations. */
 
@@ -30,7 +29,7 @@ function writeBits(view: DataView, offset: number, size: number, bits: bigint): 
   }
 }
 
-export function encodeData(module: Module, item: DataItem): EncodedData {
+export function encodeData({ module, architecture }: ObjectBuilder, item: DataItem): EncodedData {
   const fields = item.fields ?? [];
   let size = 0;
   let natural = 1;
@@ -42,7 +41,6 @@ export function encodeData(module: Module, item: DataItem): EncodedData {
   const align = item.attributes.align ?? natural;
   if (fields.every(isZeroField)) return { size, align, bytes: undefined, relocations: [] };
 
-  const architecture = objectArchitecture(module.target);
   const kinds = {
     address: architecture.pointerRelocation(module.target),
     relative: architecture.relativeRelocation,

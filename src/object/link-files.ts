@@ -43,7 +43,8 @@ export function rootObject(objects: ObjectCode | readonly ObjectCode[]): ObjectC
       hasVariantConvention,
     }),
   );
-  return { target, features: target.features, sections: [], symbols };
+  const [{ architecture }] = all;
+  return { target, architecture, features: target.features, sections: [], symbols };
 }
 
 type ListWriter = (exports: readonly ObjectSymbol[]) => string;

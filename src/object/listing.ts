@@ -1,5 +1,4 @@
 import { quoteBytes, spellName } from '../ir/text/names.js';
-import { objectArchitecture } from './architectures/index.js';
 import type { Disassembler, Instruction } from './disassembler.js';
 import {
   hasBytes,
@@ -128,7 +127,7 @@ class SymbolLister {
   /** All of it is passed over, so that the next instruction is read from its start. */
   private unknownAt(offset: number, end: number): Instruction {
     const half = this.bytes[offset] | (this.bytes[offset + 1] << 8);
-    const { instructionSize } = objectArchitecture(this.code.target);
+    const { instructionSize } = this.code.architecture;
     const size = instructionSize?.(half, this.symbol.instructionSet) ?? 1;
     return { offset, size: Math.min(size, end - offset), text: '(unknown)' };
   }
@@ -154,7 +153,7 @@ class SymbolLister {
   private addressRow(offset: number, relocation: Relocation): Row {
     const { target } = this.code;
     const name = this.referent(relocation, 0);
-    if (relocation.kind !== objectArchitecture(target).pointerRelocation(target)) {
+    if (relocation.kind !== this.code.architecture.pointerRelocation(target)) {
       return { offset, size: 4, text: `.long ${name} - .` };
     }
     const size = target.pointerBytes;
@@ -203,7 +202,7 @@ class SymbolLister {
 
 export async function listing(code: ObjectCode): Promise<string> {
   const { target, features } = code;
-  const disassemble = await objectArchitecture(target).openDisassembler(target, features);
+  const disassemble = await code.architecture.openDisassembler(target, features);
   const bySection = new Map<ObjectSymbol['section'], ObjectSymbol[]>();
   for (const symbol of code.symbols.toSorted((a, b) => a.offset - b.offset)) {
     if (symbol.kind === 'section') continue;

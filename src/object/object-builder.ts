@@ -3,7 +3,7 @@ import { fail, type SourcePosition } from '../diagnostics.js';
 import { hasNativeWidth, type Item, isDefined, isThreadLocal, symbolName } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { NOWHERE, type SourceMap } from '../ir/source-map.js';
-import { objectArchitecture } from './architectures/index.js';
+import type { ObjectArchitecture } from './architecture.js';
 import type { CodeRelocation, DataRange } from './machine-code.js';
 import type { InstructionSet, ObjectSymbol, SectionKind, SectionTraits } from './object-code.js';
 import { SectionBuilder } from './sections.js';
@@ -78,11 +78,14 @@ export class ObjectBuilder {
   private readonly shared = new Map<string, SectionBuilder>();
   private readonly symbolIndices = new Map<Item | string | SectionBuilder, number>();
 
-  constructor(readonly module: Module) {}
+  constructor(
+    readonly module: Module,
+    readonly architecture: ObjectArchitecture,
+  ) {}
 
   /** A new section, though another may have its name. */
   addSection(kind: SectionKind, traits: SectionTraits): SectionBuilder {
-    const { codePadding } = objectArchitecture(this.module.target);
+    const { codePadding } = this.architecture;
     const section = new SectionBuilder(traits, kind, this.sections.length, codePadding);
     this.sections.push(section);
     return section;
@@ -133,7 +136,7 @@ export class ObjectBuilder {
   /** Adds a pointer to the end of a section. */
   appendPointer(section: SectionBuilder, to: Item | string | SectionBuilder, addend = 0): void {
     const { target } = this.module;
-    const kind = objectArchitecture(target).pointerRelocation(target);
+    const kind = this.architecture.pointerRelocation(target);
     const offset = section.append(target.pointerBytes, target.pointerBytes, undefined);
     section.relocations.push({ offset, kind, symbol: this.symbolFor(to), addend });
   }

@@ -3,12 +3,15 @@ import type { Target } from '../../isa/target.js';
 import type { SourcePosition } from '../diagnostics.js';
 import type { Visibility } from '../ir/items.js';
 import type { SourceMap } from '../ir/source-map.js';
+import type { ObjectArchitecture } from './architecture.js';
 import type { DataRange, MachineCode, RelocationKind } from './machine-code.js';
 import type { FrameEvents } from './unwind/frame-events.js';
 
 /** A compiled module, before it has a file format or an address. */
 export interface ObjectCode {
   readonly target: Target;
+  /** @internal The target's. */
+  readonly architecture: ObjectArchitecture;
   /** All that any of its functions may use. */
   readonly features: FeatureSet;
   readonly sections: readonly Section[];

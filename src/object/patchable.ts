@@ -1,6 +1,4 @@
 import type { FunctionItem } from '../ir/items.js';
-import type { Module } from '../ir/module.js';
-import { objectArchitecture } from './architectures/index.js';
 import type { ObjectBuilder } from './object-builder.js';
 import type { InstructionSet } from './object-code.js';
 import type { SectionBuilder } from './sections.js';
@@ -9,26 +7,30 @@ import type { SectionBuilder } from './sections.js';
 
 const TABLE = '__patchable_function_entries';
 
-export function instructionSetOf(module: Module, item: FunctionItem): InstructionSet | undefined {
-  const { target } = module;
-  const { defaultInstructionSet } = objectArchitecture(target);
-  return item.attributes.isa ?? defaultInstructionSet?.(target, module.featuresOf(item.signature));
+type Setting = Pick<ObjectBuilder, 'module' | 'architecture'>;
+
+export function instructionSetOf(
+  { module, architecture }: Setting,
+  item: FunctionItem,
+): InstructionSet | undefined {
+  const features = module.featuresOf(item.signature);
+  return item.attributes.isa ?? architecture.defaultInstructionSet?.(module.target, features);
 }
 
 /** No instruction of the function is shorter. */
-export function nopFor(module: Module, item: FunctionItem): readonly number[] {
-  const features = module.featuresOf(item.signature);
-  return objectArchitecture(module.target).nop(instructionSetOf(module, item), features);
+export function nopFor(object: Setting, item: FunctionItem): readonly number[] {
+  const features = object.module.featuresOf(item.signature);
+  return object.architecture.nop(instructionSetOf(object, item), features);
 }
 
 export function nopsOf(
-  module: Module,
+  object: Setting,
   item: FunctionItem,
   part: 'prefix' | 'entry',
 ): Uint8Array | undefined {
   const count = item.attributes.patchable?.[part];
   if (!count) return undefined;
-  const nop = nopFor(module, item);
+  const nop = nopFor(object, item);
   return Uint8Array.from({ length: count * nop.length }, (_, at) => nop[at % nop.length]);
 }
 

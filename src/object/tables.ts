@@ -1,7 +1,6 @@
 import { TableSet } from './dwarf/table.js';
 import { addDebugUnit } from './dwarf/unit.js';
 import type { ObjectCode } from './object-code.js';
-import { addIndexTables } from './unwind/arm-index.js';
 import { addDebugFrame, addEhFrame } from './unwind/frame-tables.js';
 
 export interface TableOptions {
@@ -23,11 +22,11 @@ export function withTables(code: ObjectCode): ObjectCode {
   const hasUnwindTables = code.hasUnwindTables && target.system !== 'windows';
   if (!hasUnwindTables && !sources) return code;
   const set = new TableSet(code);
-  const { hasIndexTables } = set.machine;
-  if (hasUnwindTables) (hasIndexTables ? addIndexTables : addEhFrame)(set);
+  const { addUnwindTables } = code.architecture;
+  if (hasUnwindTables) (addUnwindTables ?? addEhFrame)(set);
   if (sources) {
     // A debugger may stop at any instruction, and needs a table that is right at each.
-    if (hasIndexTables || !code.hasUnwindTables) addDebugFrame(set);
+    if (addUnwindTables || !code.hasUnwindTables) addDebugFrame(set);
     addDebugUnit(set, sources);
   }
   return { ...code, sections: set.sections, symbols: set.symbols };

@@ -9,7 +9,7 @@ import { reportInlined, reportRefused } from '../opt/calls/report.js';
 import { Template } from '../opt/calls/template.js';
 import { lazy } from '../support/lazy.js';
 import type { Scratch } from '../support/scratch.js';
-import { machineFor } from '../targets/backends.js';
+import { machineFor } from '../targets/index.js';
 import { FINISH, OPTIMISE, SIMPLIFY } from './passes.js';
 import type { Runner } from './runner.js';
 import { type Shared, Unit } from './unit.js';

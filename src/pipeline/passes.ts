@@ -18,6 +18,7 @@ import { lowerSwitches } from '../codegen/switches.js';
 import { lowerThreadLocals } from '../codegen/thread-locals.js';
 import { dependsOnWidth } from '../codegen/variants/widths.js';
 import { inStage } from '../diagnostics.js';
+import { nopsOf } from '../object/patchable.js';
 import { insists } from '../opt/calls/policy.js';
 import { convertIfs } from '../opt/control/convert-ifs.js';
 import { applyKnownConditions } from '../opt/control/known-conditions.js';
@@ -35,6 +36,7 @@ import { answerConstantTests } from '../opt/rewrite/constant-tests.js';
 import { removeDeadCode } from '../opt/rewrite/dead-code.js';
 import { propagateConstants } from '../opt/rewrite/propagate-constants.js';
 import { numberValues } from '../opt/rewrite/value-numbering.js';
+import { descriptorOf } from '../targets/index.js';
 import { type Pass, passesIn, type Step } from './runner.js';
 import type { Analysis, Unit } from './unit.js';
 
@@ -220,5 +222,8 @@ function allocate(unit: Unit): void {
 }
 
 function emit(unit: Unit): void {
+  const { module, item } = unit.body;
+  const architecture = descriptorOf(module.target).objects;
+  unit.selected.entryNops = nopsOf({ module, architecture }, item, 'entry');
   unit.code = unit.machine.createEmitter(unit.selected, unit.allocation).run();
 }

@@ -1,7 +1,7 @@
 import { fail } from '../diagnostics.js';
-import { Image, type Resolver } from '../object/linker.js';
+import { Image, type Resolver } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
-import type { Machine } from './engine.js';
+import type { Executor } from './engine.js';
 import { Heap } from './heap.js';
 
 interface Region {
@@ -18,7 +18,7 @@ export class AddressSpace {
   private readonly regions: Region[] = [];
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Executor,
     objects: readonly ObjectCode[],
     resolve: Resolver = (name) => machine.resolve?.(name),
   ) {

@@ -9,7 +9,7 @@ import { Type } from '../ir/types.js';
 import type { ObjectCode } from '../object/object-code.js';
 import { isExported } from './base-program.js';
 import { checkCallable } from './datum.js';
-import type { Gate, Machine } from './engine.js';
+import type { Executor, Gate } from './engine.js';
 import type { RunOptions } from './program.js';
 import { about, CallShapes, Packing, type Pin } from './shapes.js';
 import { loadSlot, storeSlot, THUNK_SECTION } from './thunks.js';
@@ -112,7 +112,7 @@ class Callback {
   }
 
   /** If it throws, the results in the frame stay zero. */
-  run(machine: Machine, address: bigint): void {
+  run(machine: Executor, address: bigint): void {
     const { shapes, paramsAt, resultsAt, target } = this;
     const bytes = machine.read(address, this.frame.size);
     const view = new DataView(bytes.buffer, bytes.byteOffset);
@@ -163,7 +163,7 @@ export class Imports {
   }
 
   /** The code that defines the callbacks' names. */
-  link(machine: Machine): ObjectCode[] {
+  link(machine: Executor): ObjectCode[] {
     if (!this.hasCallbacks || !machine.openGate) return [];
     const callbacks = [...this.callbacks.values()];
     const gate = machine.openGate((frame) =>

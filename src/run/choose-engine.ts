@@ -4,11 +4,11 @@ import type { Value } from '../ir/body.js';
 import { isDefined } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { opName } from '../ir/operations.js';
+import { descriptorOf } from '../targets/index.js';
 import type { Engine } from './engine.js';
 import { NATIVE } from './engines/native.js';
 import { QEMU } from './engines/qemu.js';
 import { UNICORN } from './engines/unicorn.js';
-import { GUESTS } from './guests/index.js';
 import type { LoadOptions } from './program.js';
 
 /** In order of preference. */
@@ -45,9 +45,9 @@ const answers = new WeakMap<FeatureSet, readonly [supported: readonly string[], 
 function lackingIn(supported: readonly string[], features: FeatureSet): string {
   const known = answers.get(features);
   if (known?.[0] === supported) return known[1];
-  const guest = GUESTS[features.table.architecture];
+  const { guest } = descriptorOf(features.table);
   const lacking = features.names
-    .filter((name) => !supported.includes(name) && (guest?.affectsCode?.(name) ?? true))
+    .filter((name) => !supported.includes(name) && guest.affectsCode(name))
     .join(', ');
   answers.set(features, [supported, lacking]);
   return lacking;

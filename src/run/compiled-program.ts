@@ -2,13 +2,13 @@ import { closestName } from '../../isa/suggest.js';
 import { fail } from '../diagnostics.js';
 import { type Item, symbolName } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
-import type { Resolver } from '../object/linker.js';
+import type { Resolver } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
 import { AddressSpace } from './address-space.js';
 import { BaseProgram, isExported } from './base-program.js';
 import { aftermath, type Imports } from './callbacks.js';
 import { checkCallable, codecFor } from './datum.js';
-import { Fault, type Machine } from './engine.js';
+import { type Executor, Fault } from './engine.js';
 import { checkAddress, checkSize } from './heap.js';
 import { checkView } from './loan.js';
 import type { Datum, EngineName, Step } from './program.js';
@@ -28,7 +28,7 @@ export interface Unit {
 /** What a program is made from. */
 export interface Parts {
   readonly engine: EngineName;
-  readonly machine: Machine;
+  readonly machine: Executor;
   readonly units: readonly Unit[];
   readonly imports: Imports;
 }
@@ -36,7 +36,7 @@ export interface Parts {
 /** The machine code of some modules, on any engine. */
 export class CompiledProgram extends BaseProgram {
   readonly engine: EngineName;
-  readonly machine: Machine;
+  readonly machine: Executor;
   protected readonly units: readonly Unit[];
   protected readonly space: AddressSpace;
   private readonly callers = new Map<string, Caller>();

@@ -2,7 +2,7 @@ import type { Target } from '../../isa/target.js';
 import type { AbiName } from '../../isa/triples.js';
 import type { Body, Value } from '../ir/body.js';
 import type { FunctionBuilder } from '../ir/builder.js';
-import type { Access } from '../object/linker.js';
+import type { Access } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
 import type { EngineName, LoadOptions } from './program.js';
 
@@ -19,14 +19,14 @@ export interface Engine {
   missingPackage(target: Target): string | undefined;
   /** The convention in which it calls an entry, where that may not be the target's. */
   convention?(target: Target): AbiName | undefined;
-  start(code: Pick<ObjectCode, 'target' | 'features'>, options: LoadOptions): Machine;
+  start(code: Pick<ObjectCode, 'target' | 'features'>, options: LoadOptions): Executor;
 }
 
 /** Builds the code that hands the address of `frame` to JavaScript, and waits for it. */
 export type Gate = (b: FunctionBuilder, frame: Value) => void;
 
 /** An address space and a CPU. Callers keep their accesses within what they have mapped. */
-export interface Machine {
+export interface Executor {
   readonly pageSize: number;
   /** Whether every address from `map` is a multiple of `pageSize`. */
   readonly mapsAtPages?: boolean;

@@ -1,7 +1,7 @@
 import { describe } from '../../isa/arguments.js';
 import { fail } from '../diagnostics.js';
 import { alignUp } from '../support/bits.js';
-import type { Machine } from './engine.js';
+import type { Executor } from './engine.js';
 
 const ALIGN = 64;
 const FIRST_CHUNK = 1 << 16;
@@ -13,7 +13,7 @@ export class Heap {
   private left = 0;
   private chunkSize = FIRST_CHUNK;
 
-  constructor(private readonly machine: Pick<Machine, 'map' | 'pageSize'>) {}
+  constructor(private readonly machine: Pick<Executor, 'map' | 'pageSize'>) {}
 
   allocate(size: number): bigint {
     checkAllocationSize(size);

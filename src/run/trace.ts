@@ -1,5 +1,5 @@
-import { objectArchitecture } from '../object/architectures/index.js';
 import type { ObjectCode } from '../object/object-code.js';
+import { descriptorOf } from '../targets/index.js';
 import type { AddressSpace } from './address-space.js';
 import type { Step } from './program.js';
 
@@ -20,7 +20,7 @@ export async function describeSteps(
     const bytes = space.read(address, Math.min(LONGEST_INSTRUCTION, home.symbol.size - offset));
     return [{ address, symbol: home.symbol, offset, bytes }];
   });
-  const disassemble = await objectArchitecture(target).openDisassembler(target, features);
+  const disassemble = await descriptorOf(target).objects.openDisassembler(target, features);
   const steps = new Map<bigint, Step>();
   for (const { address, symbol, offset, bytes } of places) {
     const text = disassemble(bytes, offset, symbol.instructionSet)[0]?.text ?? '(unknown)';

@@ -6,7 +6,7 @@ import { checkAllocation } from '../../src/codegen/regalloc/checker.js';
 import type { FunctionItem } from '../../src/ir/items.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { generateCode } from '../../src/pipeline.js';
-import { BACKENDS } from '../../src/targets/backends.js';
+import { descriptorOf } from '../../src/targets/index.js';
 
 const SOURCE = `
 declare func @other(i64) -> i64
@@ -26,7 +26,7 @@ exit:
 function allocate(source = SOURCE, triple = 'x86_64-linux-gnu') {
   const target = resolveTarget({ triple });
   const module = parse(source, target);
-  const machine = BACKENDS[target.architecture](
+  const machine = descriptorOf(target).backend(
     target,
     target.features,
     module.item('f') as FunctionItem,

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { describe, expect, test } from 'vitest';
 import { avx512Rows, CONDITIONS, findRow, ROWS, row } from '../../isa/x86_64/rows.js';
-import { X86_64_OBJECTS } from '../../src/object/architectures/x86_64.js';
+import { X86_64_OBJECTS } from '../../src/targets/x86_64/object/architecture.js';
 import { assembleWithLlvm, openCapstone, toHex } from '../support/assemblers.js';
 import { bytesOf, encoderFor, isEvex, type Sample, samplesOf, textOf } from './x86_64-samples.js';
 

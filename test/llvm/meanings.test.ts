@@ -6,7 +6,7 @@ import { resolveTarget } from '../../isa/target.js';
 import { TRIPLES } from '../../isa/triples.js';
 import { compile } from '../../src/compile.js';
 import { FUNCTION_ATTRIBUTES, PARAMETER_ATTRIBUTES } from '../../src/llvm/meanings/attributes.js';
-import { ADDED_FEATURES } from '../../src/llvm/meanings/features.js';
+import { addedFeatures } from '../../src/llvm/meanings/features.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { assemblyOf, irOf, textOf } from './support.js';
 
@@ -43,9 +43,9 @@ describe('the table has a row for', () => {
     const [, section] = String(stderr).split('Available features');
     const names = Array.from(section.matchAll(/^ {2}(\S+) +- /gm), ([, name]) => name);
     const target = resolveTarget({ triple });
+    const added = addedFeatures(target);
     const isKnown = (name: string) =>
-      findFeature(target.features.table, name) ??
-      ADDED_FEATURES[target.architecture].find(name, undefined, target);
+      findFeature(target.features.table, name) ?? added.find(name, undefined, target);
     expect(names.length).toBeGreaterThan(150);
     expect(names.filter((name) => !isKnown(name))).toEqual([]);
   });

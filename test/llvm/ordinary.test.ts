@@ -6,8 +6,8 @@ import { resolveTarget } from '../../isa/target.js';
 import { emitLlvm, expectedOutput } from '../../scripts/programs/build.js';
 import { TOOLCHAINS } from '../../scripts/programs/toolchains.js';
 import { compile } from '../../src/compile.js';
-import { machineOf } from '../../src/llvm/module/machines.js';
 import { llvmTarget, readLlvm } from '../../src/llvm/reader.js';
+import { descriptorOf } from '../../src/targets/index.js';
 import { irOf, outputOf, source, textOf, withTarget } from './support.js';
 
 /** What everyday tools write, beyond plain C from a recent clang. */
@@ -86,7 +86,7 @@ describe.each(named('x86-64', 'x86-64-v3', 'aarch64', 't32', 'rv64'))('$name', (
 });
 
 test.each(['x86_64-linux-gnu', 'aarch64-linux-gnu'])('the pair exchange of %s', (triple) => {
-  const { code } = machineOf(resolveTarget({ triple })).pairExchange;
+  const { code } = descriptorOf(resolveTarget({ triple })).llvm.pairExchange;
   const input = code.map(([instruction]) => instruction).join('\n');
   const listing = String(
     execFileSync('llvm-mc-19', [`-triple=${triple}`, '-show-encoding'], { input }),

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
 import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { flatBinary, Image } from '../../src/object/linker.js';
+import { flatBinary, Image } from '../../src/link/image.js';
 import { NativeMachine } from '../../src/run/host/native-machine.js';
 import { toHex } from '../support/assemblers.js';
 

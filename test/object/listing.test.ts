@@ -4,7 +4,8 @@ import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { assemble } from '../../src/object/assemble.js';
 import { listing } from '../../src/object/listing.js';
-import { X86_64_RELOCATIONS } from '../../src/object/relocations/x86_64.js';
+import { X86_64_OBJECTS } from '../../src/targets/x86_64/object/architecture.js';
+import { X86_64_RELOCATIONS } from '../../src/targets/x86_64/object/relocations.js';
 import { toHex } from '../support/assemblers.js';
 
 const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
@@ -22,7 +23,7 @@ export mut data @pool linkage(common) = { zero 24 }`,
   // Six instructions, an invalid byte and a pool.
   const hex = '488b0500000000 833d0000000001 74f0 e800000000 f30f100502000000 c3 06 0000803f';
   const { gotpcrelx, pc32, plt32 } = X86_64_RELOCATIONS;
-  const code = assemble(module, [
+  const code = assemble(module, X86_64_OBJECTS, [
     {
       item: module.item('f'),
       bytes: Buffer.from(hex.replaceAll(' ', ''), 'hex'),

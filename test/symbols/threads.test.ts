@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
 import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { flatBinary } from '../../src/object/linker.js';
+import { flatBinary } from '../../src/link/image.js';
 import { listing } from '../../src/object/listing.js';
 import { inWorkshop, SYSTEMS, withEachLinker } from './support.js';
 

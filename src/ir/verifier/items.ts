@@ -1,4 +1,4 @@
-import { isThumbOnly } from '../../../isa/target.js';
+import { hasInstructionSets, isThumbOnly } from '../../../isa/target.js';
 import { fail } from '../../diagnostics.js';
 import { ATTRIBUTES, type Attributes } from '../attributes.js';
 import {
@@ -107,13 +107,13 @@ export function checkAttributes(module: Module, item: Item): void {
     if (isOptional && typeof value === 'boolean') continue;
     fail('bad-attribute', `there is no ${name}(${value}); use one of ${argument.join(', ')}`);
   }
-  if (attributes.isa === 'a32' && item.kind === 'function' && target.architecture === 'arm') {
+  if (attributes.isa === 'a32' && item.kind === 'function' && hasInstructionSets(target)) {
     const fix = 'remove it, or choose an armv7 target and an application or real-time CPU';
     if (isThumbOnly(target, module.featuresOf(item.signature))) {
       fail('bad-attribute', `isa(a32) is not for the M profile, which runs only T32; ${fix}`);
     }
   }
-  if (attributes.isa && target.architecture !== 'arm') {
+  if (attributes.isa && !hasInstructionSets(target)) {
     const cause = `isa(${attributes.isa}) is for 32-bit ARM, not ${target.triple}`;
     fail('bad-attribute', `${cause}; remove it, or choose an ARM target`);
   }

@@ -4,8 +4,8 @@ import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../../ir/conditions.js';
 import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
 import { maskFor, Type } from '../../ir/types.js';
+import { descriptorOf } from '../../targets/index.js';
 import { skipFlags } from '../module/link-values.js';
-import { machineOf } from '../module/machines.js';
 import { readMembers } from '../syntax/aggregates.js';
 import { Token } from '../syntax/lexer.js';
 import { takeLiteral, ZERO_WORDS } from '../syntax/literals.js';
@@ -182,7 +182,8 @@ const [readZext, readSext] = [cast(CASTS.zext), cast(CASTS.sext)];
 /** `nneg` promises that the two extensions agree. */
 function readExtension(scope: Scope): Operand {
   const { lexer } = scope;
-  const maySign = machineOf(scope.b.module.target).prefersSignExtension && lexer.acceptWord('nneg');
+  const maySign =
+    descriptorOf(scope.b.module.target).llvm.prefersSignExtension && lexer.acceptWord('nneg');
   return (maySign && lexer.word === 'i32' ? readSext : readZext)(scope);
 }
 

@@ -2,7 +2,8 @@ import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionItem } from '../../ir/items.js';
 import { Type } from '../../ir/types.js';
-import { machineOf, type PairExchange } from '../module/machines.js';
+import { descriptorOf } from '../../targets/index.js';
+import type { PairExchange } from '../../targets/llvm.js';
 import { plainFormal } from '../syntax/attributes.js';
 import { fromLimbs, toLimbs } from '../values/limbs.js';
 import type { LlvmType } from '../values/types.js';
@@ -21,7 +22,7 @@ const EXCHANGE_NAME = 'llvm.cmpxchg.i128';
 
 function instructionsFor({ b }: Scope): PairExchange | undefined {
   const { module, item } = b;
-  const { pairExchange } = machineOf(module.target);
+  const { pairExchange } = descriptorOf(module.target).llvm;
   const features = module.featuresOf(item.signature);
   if (pairExchange && features.hasAll(pairExchange.features)) return pairExchange;
   if (!module.target.triple.endsWith('-msvc')) return undefined;

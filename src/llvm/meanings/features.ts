@@ -1,6 +1,6 @@
-import type { Architecture } from '../../../isa/features.js';
+import type { Target } from '../../../isa/target.js';
+import { descriptorOf } from '../../targets/index.js';
 import { harmless, lost, obeyed, refused, Subject } from './table.js';
-import { UNUSED_FEATURES } from './unused-features.js';
 
 /** The target features that Swage's own tables lack. Those that they have are obeyed. */
 
@@ -25,32 +25,10 @@ const ADDED_ROWS = [
   ),
 ];
 
-function addedOn(architecture: Architecture): Subject {
-  const unused = harmless('no code uses it', UNUSED_FEATURES[architecture]);
+export function addedFeatures(target: Target): Subject {
+  const unused = harmless('no code uses it', descriptorOf(target).llvm.unusedFeatures);
   return new Subject('added feature', 'unsupported-feature', [...ADDED_ROWS, unused]);
 }
-
-export const ADDED_FEATURES: Readonly<Record<Architecture, Subject>> = {
-  x86_64: addedOn('x86_64'),
-  aarch64: addedOn('aarch64'),
-  arm: addedOn('arm'),
-  riscv: addedOn('riscv'),
-};
-
-const FPU = ['vfp2', 'vfp4d16sp'];
-const FUSED = ['vfp4', 'vfp4d16sp'];
-
-/** Swage's features that go when one of LLVM's does, where they are not just its namesake. */
-export const TAKEN_WITH: Readonly<Record<Architecture, ReadonlyMap<string, readonly string[]>>> = {
-  x86_64: new Map([['evex512', ['avx512f']]]),
-  aarch64: new Map([['fp-armv8', ['neon']]]),
-  // biome-ignore format: a short table
-  arm: new Map(Object.entries({
-    fpregs: FPU, vfp2sp: FPU, vfp3d16sp: FPU, fp64: ['vfp2'], fpregs64: ['vfp2'], vfp3sp: ['d32'],
-    vfp4d16sp: FUSED, fp16: ['fp16', ...FUSED],
-  })),
-  riscv: new Map([['zmmul', ['m']]]),
-};
 
 /**
  * To LLVM, or to some version of it, these stand beside a feature that here holds them. So a list

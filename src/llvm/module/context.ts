@@ -1,6 +1,7 @@
 import type { Reporter } from '../../diagnostics.js';
 import { FaultList } from '../../ir/fault-list.js';
 import { Module } from '../../ir/module.js';
+import { descriptorOf } from '../../targets/index.js';
 import { Judge } from '../meanings/judge.js';
 import { AttributeReader, type Attributes, FormalReader } from '../syntax/attributes.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
@@ -10,7 +11,6 @@ import type { Outline, Setting } from '../syntax/outline.js';
 import { TypeReader } from '../syntax/type-reader.js';
 import type { DataLayout } from '../values/data-layout.js';
 import { TypeTable } from '../values/types.js';
-import { machineOf } from './machines.js';
 import { Passing } from './passing.js';
 import type { Processors } from './processors.js';
 
@@ -59,7 +59,7 @@ export class Context {
     const passing =
       this.passings.get(key) ??
       new Passing(
-        machineOf(this.module.target),
+        descriptorOf(this.module.target).llvm,
         this.processors.of(cpu, features, this.judge, offset),
       );
     this.passings.set(key, passing);

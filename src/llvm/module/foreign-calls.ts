@@ -4,10 +4,10 @@ import { cType, placementOf } from '../../ir/c-types.js';
 import type { Module } from '../../ir/module.js';
 import { isFloat, isVector } from '../../ir/types.js';
 import { alignUp } from '../../support/bits.js';
+import { descriptorOf } from '../../targets/index.js';
 import type { Prototype } from '../syntax/attributes.js';
 import { isPlain } from '../values/memory.js';
 import { Kind, type LlvmType, leavesOf } from '../values/types.js';
-import { machineOf } from './machines.js';
 import type { Passing } from './passing.js';
 
 /**
@@ -36,7 +36,7 @@ function refuse({ name }: LlvmType): never {
 function isMatched(module: Module, passing: Passing, type: LlvmType): boolean {
   if (isPlain(type) && type.bits <= 64) return true;
   const { target } = module;
-  const { integerWords = Infinity, vectorLanes } = machineOf(target);
+  const { integerWords = Infinity, vectorLanes } = descriptorOf(target).llvm;
   return leavesOf(type).every(({ kind, bits, element, isMask }) => {
     if (kind !== Kind.Vector) return bits <= integerWords * target.pointerBytes * 8;
     if (vectorLanes !== 'numbers') return vectorLanes === 'any';
@@ -56,7 +56,7 @@ function areLanesMatched(passing: Passing, type: LlvmType, usesVfp: boolean): bo
 
 /** With more floats than the x87 stack takes, all the results go through memory. */
 function returnsOnX87(module: Module, passing: Passing, type: LlvmType): boolean {
-  const { resultsBeforeX87 } = machineOf(module.target);
+  const { resultsBeforeX87 } = descriptorOf(module.target).llvm;
   if (resultsBeforeX87 === undefined) return false;
   const late = leavesOf(type)
     .flatMap((leaf) => passing.carriers(leaf))

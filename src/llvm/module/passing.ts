@@ -16,6 +16,7 @@ import {
   Type,
   vectorOf,
 } from '../../ir/types.js';
+import type { LlvmTraits } from '../../targets/llvm.js';
 import type { Formal, Prototype } from '../syntax/attributes.js';
 import { refuseFloat } from '../values/arithmetic.js';
 import { lanesOf, reinterpret } from '../values/casts.js';
@@ -41,7 +42,6 @@ import {
   reshape,
 } from '../values/vectors.js';
 import { joinFirstTwo, loadFromWords, splitFirst, storeAsWords } from './lane-words.js';
-import type { Machine } from './machines.js';
 import type { Processor } from './processors.js';
 
 const SHORT_VECTOR = vectorOf(Type.I8, 8);
@@ -54,7 +54,7 @@ export class Passing {
   private readonly signatures = new Map<string, Signature>();
 
   constructor(
-    private readonly machine: Machine,
+    private readonly traits: LlvmTraits,
     readonly processor: Processor,
   ) {}
 
@@ -158,7 +158,7 @@ export class Passing {
    * and no later argument gets those that are left.
    */
   private placeArrays(formals: readonly Formal[]): void {
-    const limit = this.machine.arrayRegisters;
+    const limit = this.traits.arrayRegisters;
     if (!limit || !formals.some((formal) => this.isRecord(formal))) return;
     const used = [0, 0];
     for (const formal of formals.filter(({ sret, byval }) => !sret && !byval)) {
@@ -183,8 +183,8 @@ export class Passing {
     // C widens a float after the `...`, unless it is in a struct.
     if (isExtra && scalar === Type.F32) return true;
     if (this.isHomogeneous(type)) return true;
-    if (kind !== Kind.Array || count === 0 || !this.machine.keepsArraysWhole) return false;
-    if (this.machine.keepsHomogeneousWhole) {
+    if (kind !== Kind.Array || count === 0 || !this.traits.keepsArraysWhole) return false;
+    if (this.traits.keepsHomogeneousWhole) {
       return this.goesAsItIs(element) && !isFloat(element.scalar);
     }
     return isPlain(element) || element.kind === Kind.Vector;
@@ -192,7 +192,7 @@ export class Passing {
 
   /** Whether it is one to four floats or vectors of one size, which take a block of registers. */
   isHomogeneous(type: LlvmType): boolean {
-    if (!this.machine.keepsHomogeneousWhole) return false;
+    if (!this.traits.keepsHomogeneousWhole) return false;
     if (!type.isAggregate && !this.goesByLane(type)) return false;
     const leaves = leavesOf(type);
     if (leaves.length === 0 || leaves.length > 4) return false;
@@ -209,7 +209,7 @@ export class Passing {
   }
 
   private goesByWord({ kind, bits }: LlvmType): boolean {
-    return bits > 64 && kind === Kind.Integer && this.machine.passesWords === true;
+    return bits > 64 && kind === Kind.Integer && this.traits.passesWords === true;
   }
 
   private goesByLane({ kind, element }: LlvmType): boolean {
@@ -265,12 +265,12 @@ export class Passing {
   /** Whether the lanes of a small vector of integers are widened until they fill 64 bits. */
   private isStretched({ count, element }: LlvmType): boolean {
     const isSmall = element.kind === Kind.Integer && count * element.bits < 64;
-    return this.machine.hasShortVectors && isSmall && [2, 4, 8].includes(count);
+    return this.traits.hasShortVectors && isSmall && [2, 4, 8].includes(count);
   }
 
   private isShortVector(leaf: LlvmType): boolean {
     return (
-      this.machine.hasShortVectors && !leaf.isMask && leaf.count * laneBits(leaf.parts[0]) <= 64
+      this.traits.hasShortVectors && !leaf.isMask && leaf.count * laneBits(leaf.parts[0]) <= 64
     );
   }
 

@@ -1,16 +1,18 @@
-import { checkAbiFeatures, requiredFeatures } from '../../../isa/abi-features.js';
+import { checkAbiFeatures } from '../../../isa/abi-features.js';
 import type { InstructionSet } from '../../../isa/arm/registers.js';
 import { FeatureSet, findFeature, TargetError } from '../../../isa/features.js';
-import { checkRemovable, defaultIsa, resolveTarget, type Target } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
 import {
-  ADDED_FEATURES,
-  REMOVED_FEATURES,
-  SEPARATE_PARTS,
-  TAKEN_WITH,
-} from '../meanings/features.js';
+  checkRemovable,
+  defaultIsa,
+  hasInstructionSets,
+  resolveTarget,
+  type Target,
+} from '../../../isa/target.js';
+import { fail } from '../../diagnostics.js';
+import { descriptorOf } from '../../targets/index.js';
+import { addedFeatures, REMOVED_FEATURES, SEPARATE_PARTS } from '../meanings/features.js';
 import type { Judge } from '../meanings/judge.js';
-import { machineOf } from './machines.js';
+import type { Subject } from '../meanings/table.js';
 
 /** What a function's `target-cpu` and `target-features` come to. */
 export interface Processor {
@@ -28,22 +30,11 @@ export interface Processor {
   readonly forcesAtomics: boolean;
 }
 
-/** Swage's RISC-V triples have these, and LLVM's do not. */
-const RISCV_BASELINE = ['m', 'a', 'f', 'd', 'c'];
-
-/** What a list for RISC-V takes away by its silence, if it is a compiler's and so names all. */
-function unlisted(changes: readonly string[], { architecture, abi }: Target): string[] {
-  const marks = [...RISCV_BASELINE, 'relax', 'forced-atomics'];
-  const isWhole = changes.includes('-relax') || marks.some((name) => changes.includes(`+${name}`));
-  if (architecture !== 'riscv' || !isWhole) return [];
-  const required = requiredFeatures(abi).flatMap((name) => [name, 'f']);
-  return RISCV_BASELINE.filter((name) => !required.includes(name) && !changes.includes(`+${name}`));
-}
-
 function changesIn(list: string, target: Target): string[] {
   const changes: string[] = list.match(/[^\s,]+/g) ?? [];
   const off = changes.includes('+soft-float') ? ['-fpregs'] : [];
-  return [...unlisted(changes, target).map((name) => `-${name}`), ...changes, ...off];
+  const unlisted = descriptorOf(target).llvm.unlisted?.(changes, target) ?? [];
+  return [...unlisted.map((name) => `-${name}`), ...changes, ...off];
 }
 
 function applyChanges(start: FeatureSet, changes: readonly string[]): FeatureSet {
@@ -57,7 +48,7 @@ function applyChanges(start: FeatureSet, changes: readonly string[]): FeatureSet
       if (own) added.set(name, own);
       continue;
     }
-    const taken = TAKEN_WITH[table.architecture].get(name) ?? (own ? [own] : []);
+    const taken = descriptorOf(table).llvm.takenWith.get(name) ?? (own ? [own] : []);
     if (!features.names.some((each) => taken.includes(each))) continue;
     const stays = (each: string): boolean =>
       !FeatureSet.of(table, [each]).names.some((implied) => taken.includes(implied));
@@ -88,6 +79,7 @@ export class Processors {
   readonly target: Target;
   /** What the user has added by name. As in llc, no function takes it away. */
   private readonly insisted: readonly string[];
+  private readonly added: Subject;
 
   /** `own` is the file's default target, and `lists` are all its `target-features`. */
   constructor(
@@ -99,6 +91,7 @@ export class Processors {
     const usual = [...features.table.cpus[cpu], ...resolveTarget({ triple }).features.names];
     const unnamed = FeatureSet.of(features.table, [...usual, ...(own?.features.names ?? [])]);
     this.insisted = features.names.filter((name) => !unnamed.has(name));
+    this.added = addedFeatures(wanted);
     let shared = features.names;
     for (const list of lists) {
       const allowed = this.allowedBy(changesIn(list, wanted));
@@ -128,7 +121,8 @@ export class Processors {
     const start = isKnown ? FeatureSet.of(table, table.cpus[cpu]) : this.wanted.features;
     const stated = applyChanges(start, changes);
     const added = stated.with(allowed.names).names.filter((name) => !target.features.has(name));
-    const { fusedMultiplyAdd, wideVectors, vectorFeature, fusesOnlyScalars } = machineOf(target);
+    const { fusedMultiplyAdd, wideVectors, vectorFeature, fusesOnlyScalars } =
+      descriptorOf(target).llvm;
     const fuses = fusedMultiplyAdd === 'always' || fusedMultiplyAdd.some((f) => stated.has(f));
     return {
       added: added.length > 0 ? [added.join('+')] : undefined,
@@ -146,7 +140,7 @@ export class Processors {
   }
 
   private check(change: string, judge: Judge, offset: number): void {
-    const { architecture, features, triple } = this.target;
+    const { features, triple } = this.target;
     const name = change.slice(1);
     if (change[0] === '-') {
       judge.check(REMOVED_FEATURES, name, undefined, offset);
@@ -155,7 +149,7 @@ export class Processors {
     } else if (change[0] !== '+') {
       fail('unsupported-feature', `the feature '${change}' has no sign; start it with + or -`);
     } else if (!findFeature(features.table, name)) {
-      judge.check(ADDED_FEATURES[architecture], name, undefined, offset);
+      judge.check(this.added, name, undefined, offset);
     }
   }
 }
@@ -163,7 +157,5 @@ export class Processors {
 function instructionSetIn(changes: readonly string[], target: Target): InstructionSet | undefined {
   const mode = changes.findLast((change) => change.slice(1) === 'thumb-mode');
   const stated = changes.includes('+noarm') ? 't32' : mode && (mode[0] === '+' ? 't32' : 'a32');
-  return stated && target.architecture === 'arm' && stated !== defaultIsa(target)
-    ? stated
-    : undefined;
+  return stated && hasInstructionSets(target) && stated !== defaultIsa(target) ? stated : undefined;
 }

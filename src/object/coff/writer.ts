@@ -1,9 +1,6 @@
 import { fail } from '../../diagnostics.js';
-import { DWARF_MACHINES } from '../dwarf/machines.js';
-import type { RelocationKind } from '../machine-code.js';
 import { hasBytes, type ObjectCode, type ObjectSymbol, type Section } from '../object-code.js';
 import { refuseSection, refuseSymbol, requireAlignment } from '../refusals.js';
-import { X86_64_RELOCATIONS } from '../relocations/x86_64.js';
 import { isStartupList, isThreadSection } from '../sections.js';
 import { addDirectives, DIRECTIVES } from './directives.js';
 import { CoffFile, CoffSection, MAX_ALIGN, READ_ONLY, RelocationType, Selection } from './file.js';
@@ -14,16 +11,6 @@ import { MAX_PROLOGUE_BYTES, unwindInfo } from './unwind.js';
 /** Writes a COFF object. Its bytes depend on the code alone. */
 
 const POINTER_BYTES = 8;
-
-const RELOCATION_TYPES = new Map<RelocationKind, RelocationType>([
-  [X86_64_RELOCATIONS.abs64, RelocationType.Address64],
-  [X86_64_RELOCATIONS.pc32, RelocationType.Relative32],
-  [X86_64_RELOCATIONS.plt32, RelocationType.Relative32],
-  [X86_64_RELOCATIONS.gotpcrelx, RelocationType.Relative32],
-  [X86_64_RELOCATIONS.gotBranch, RelocationType.Relative32],
-  [X86_64_RELOCATIONS.threadFixed, RelocationType.SectionRelative32],
-  [DWARF_MACHINES.x86_64.sectionOffset, RelocationType.SectionRelative32],
-]);
 
 /**
  * COFF has no groups: each section has a key, and linkers take the first section with that key.
@@ -112,7 +99,8 @@ class CoffWriter {
     const lastPointer = isReversed(source, code.target) ? source.size - POINTER_BYTES : undefined;
     for (const { offset, kind, symbol, addend } of source.relocations) {
       const type =
-        RELOCATION_TYPES.get(kind) ?? fail('unsupported-format', `COFF has no ${kind.name}`);
+        code.architecture.coffRelocations?.get(kind) ??
+        fail('unsupported-format', `COFF has no ${kind.name}`);
       const target = code.symbols[symbol];
       this.sections[index].relocate(
         lastPointer === undefined ? offset : lastPointer - offset,

@@ -1,5 +1,4 @@
 import { ByteBuffer } from '../../../isa/byte-buffer.js';
-import { objectArchitecture } from '../architectures/index.js';
 import type { RelocationKind } from '../machine-code.js';
 import type {
   ObjectCode,
@@ -9,7 +8,7 @@ import type {
   SectionKind,
   SectionTraits,
 } from '../object-code.js';
-import { DWARF_MACHINES, type DwarfMachine } from './machines.js';
+import type { DwarfArchitecture } from './architecture.js';
 
 /** A function that the object defines. */
 export type PlacedFunction = ObjectSymbol & { readonly section: number };
@@ -18,7 +17,7 @@ export type PlacedFunction = ObjectSymbol & { readonly section: number };
 export class TableSet {
   readonly sections: Section[];
   readonly symbols: ObjectSymbol[];
-  readonly machine: DwarfMachine;
+  readonly dwarf: DwarfArchitecture;
   /** In the order of their sections and addresses. */
   readonly functions: readonly PlacedFunction[];
   private readonly sectionSymbols: number[] = [];
@@ -26,7 +25,7 @@ export class TableSet {
   constructor(readonly code: ObjectCode) {
     this.sections = code.sections.slice();
     this.symbols = code.symbols.slice();
-    this.machine = DWARF_MACHINES[code.target.architecture];
+    this.dwarf = code.architecture.dwarf;
     this.functions = code.symbols
       .filter(isPlacedFunction)
       .sort((a, b) => a.section - b.section || a.offset - b.offset);
@@ -122,14 +121,14 @@ export class Table extends ByteBuffer {
   }
 
   address(section: number, offset: number): void {
-    const { target } = this.set.code;
-    this.relocate(objectArchitecture(target).pointerRelocation(target), section, offset);
+    const { target, architecture } = this.set.code;
+    this.relocate(architecture.pointerRelocation(target), section, offset);
     this.word(0);
   }
 
   /** Where a table that is not loaded starts, once the linker has joined those of all objects. */
   startOf(section: number): void {
-    this.reference(this.set.machine.sectionOffset, section, 0);
+    this.reference(this.set.dwarf.sectionOffset, section, 0);
   }
 
   private relocate(kind: RelocationKind, section: number, addend: number): void {

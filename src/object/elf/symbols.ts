@@ -1,4 +1,4 @@
-import type { ObjectArchitecture } from '../architectures/architecture.js';
+import type { ObjectArchitecture } from '../architecture.js';
 import {
   type ObjectCode,
   type ObjectSymbol,

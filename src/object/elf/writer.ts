@@ -1,6 +1,5 @@
 import { fail } from '../../diagnostics.js';
-import type { ObjectArchitecture } from '../architectures/architecture.js';
-import { objectArchitecture } from '../architectures/index.js';
+import type { ObjectArchitecture } from '../architecture.js';
 import { hasBytes, type ObjectCode, type Section, type SectionKind } from '../object-code.js';
 import { inFamily } from '../sections.js';
 import { StringTable } from '../string-table.js';
@@ -165,7 +164,7 @@ function listSections(code: ObjectCode, architecture: ObjectArchitecture): ElfSe
 }
 
 export function writeElf(code: ObjectCode): Uint8Array {
-  const architecture = objectArchitecture(code.target);
+  const { architecture } = code;
   const sections = listSections(code, architecture);
   const names = new StringTable();
   for (const { name } of [...sections, { name: '.shstrtab' }]) names.add(name);

@@ -1,4 +1,3 @@
-import { objectArchitecture } from '../architectures/index.js';
 import { type ObjectCode, type Relocation, type Section, UNPLACED_SYMBOL } from '../object-code.js';
 import { machOName } from './symbols.js';
 
@@ -14,7 +13,7 @@ export function withDescriptors(code: ObjectCode): ObjectCode {
     ([, { isThreadLocal, section }]) => isThreadLocal && section !== 'undefined',
   );
   if (variables.length === 0) return code;
-  const kind = objectArchitecture(code.target).pointerRelocation(code.target);
+  const kind = code.architecture.pointerRelocation(code.target);
   const symbols = code.symbols.slice();
   let bootstrap = symbols.findIndex((symbol) => machOName(symbol) === machOName(BOOTSTRAP));
   if (bootstrap < 0) bootstrap = symbols.push(BOOTSTRAP) - 1;

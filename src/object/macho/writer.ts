@@ -1,10 +1,9 @@
 import { fail } from '../../diagnostics.js';
 import { alignUp, fitsSigned } from '../../support/bits.js';
-import { objectArchitecture } from '../architectures/index.js';
 import { type ObjectCode, type Relocation, runsOf } from '../object-code.js';
 import { refuseSection, requireAlignment } from '../refusals.js';
 import { startupPriority } from '../sections.js';
-import { ADDEND, MACHO_ARCHITECTURES, type MachOArchitecture, UNSIGNED } from './architectures.js';
+import { ADDEND, type MachOArchitecture, UNSIGNED } from './architecture.js';
 import { layOut, MachOSection, type MachOSymbol, machOBytes, SectionFlag } from './file.js';
 import { machOSectionOf } from './sections.js';
 import { type Part, Symbols } from './symbols.js';
@@ -17,7 +16,7 @@ const POINTER_BYTES = 8;
 
 /** Mach-O has no priorities, so they order the constructors of this object alone. */
 function joinSections(code: ObjectCode): Part[] {
-  const { codePadding } = objectArchitecture(code.target);
+  const { codePadding } = code.architecture;
   const byName = new Map<string, MachOSection>();
   const parts: Part[] = [];
   const priorities = code.sections.map(startupPriority);
@@ -102,7 +101,7 @@ class MachOWriter {
     const { contents, relocations } = section;
     const { kind } = relocation;
     const [target, addend] = this.targetOf(relocation);
-    const generic = objectArchitecture(code.target);
+    const generic = code.architecture;
     if (kind === generic.pointerRelocation(code.target)) {
       contents.setU64(offset, addend);
       relocations.push({ offset, type: UNSIGNED, bytes: POINTER_BYTES, target });
@@ -133,6 +132,6 @@ class MachOWriter {
 
 export function writeMachO(code: ObjectCode): Uint8Array {
   requireAlignment(code, MAX_ALIGN);
-  const architecture = MACHO_ARCHITECTURES[code.target.architecture] as MachOArchitecture;
+  const architecture = code.architecture.machO as MachOArchitecture;
   return new MachOWriter(withDescriptors(code), architecture).write();
 }

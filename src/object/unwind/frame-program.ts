@@ -1,4 +1,4 @@
-import type { DwarfMachine } from '../dwarf/machines.js';
+import type { DwarfArchitecture } from '../dwarf/architecture.js';
 import type { Table } from '../dwarf/table.js';
 import {
   EventField,
@@ -54,7 +54,7 @@ class Rules {
 
 /** Turns frame events into DWARF's call frame instructions, one function after another. */
 export class FrameProgram {
-  private readonly machine: DwarfMachine;
+  private readonly dwarf: DwarfArchitecture;
   private readonly rules = new Rules();
   private readonly remembered = new Rules();
   private hasRemembered = false;
@@ -65,21 +65,21 @@ export class FrameProgram {
   private wanted = 0;
 
   constructor(private readonly out: Table) {
-    this.machine = out.set.machine;
+    this.dwarf = out.set.dwarf;
   }
 
   /** The rules at any function's entry. */
   writeInitial(): void {
-    const { stackPointer, returnAddress, returnAddressBytes } = this.machine;
+    const { stackPointer, returnAddress, returnAddressBytes } = this.dwarf;
     this.rules.base = -1;
     this.setCfa(stackPointer, returnAddressBytes);
     if (returnAddressBytes > 0) this.saveAt(returnAddress, -returnAddressBytes);
   }
 
   write(events: FrameEvents): void {
-    const { rules, machine } = this;
-    rules.base = machine.stackPointer;
-    rules.offset = machine.returnAddressBytes;
+    const { rules, dwarf } = this;
+    rules.base = dwarf.stackPointer;
+    rules.offset = dwarf.returnAddressBytes;
     rules.isSigned = false;
     rules.savedCount = 0;
     this.hasRemembered = false;
@@ -99,13 +99,13 @@ export class FrameProgram {
   }
 
   private apply(events: FrameEvents, at: number): void {
-    const { rules, machine } = this;
+    const { rules, dwarf } = this;
     const register = this.numberOf(events[at + EventField.Register]);
     const value = events[at + EventField.Value];
     const kind = events[at + EventField.Kind];
     switch (kind) {
       case FrameEvent.Grow:
-        if (rules.base === machine.stackPointer) this.setCfa(rules.base, rules.offset + value);
+        if (rules.base === dwarf.stackPointer) this.setCfa(rules.base, rules.offset + value);
         break;
       case FrameEvent.Base:
         this.setCfa(register, value);
@@ -134,7 +134,7 @@ export class FrameProgram {
   }
 
   private numberOf(register: number): number {
-    const { stackPointer, generalNumbers, firstFloat, scalable } = this.machine;
+    const { stackPointer, generalNumbers, firstFloat, scalable } = this.dwarf;
     if (register === FrameRegister.Stack) return stackPointer;
     if (register < FrameRegister.Float) return generalNumbers ? generalNumbers[register] : register;
     if (register < FrameRegister.Vector || !scalable) {
@@ -163,7 +163,7 @@ export class FrameProgram {
   }
 
   private returnToEntry(): void {
-    this.setCfa(this.machine.stackPointer, this.machine.returnAddressBytes);
+    this.setCfa(this.dwarf.stackPointer, this.dwarf.returnAddressBytes);
     this.restoreAll();
     if (this.rules.isSigned) this.toggleSignature();
   }
@@ -180,7 +180,7 @@ export class FrameProgram {
 
   private saveAt(register: number, offset: number): void {
     this.beginWith(register, Instruction.Offset, Instruction.OffsetExtended);
-    this.out.unsigned(-offset / this.machine.slotUnit);
+    this.out.unsigned(-offset / this.dwarf.slotUnit);
   }
 
   /** The expression starts with the CFA on its stack, and leaves the address on top. */
@@ -191,7 +191,7 @@ export class FrameProgram {
     scaled: number,
   ): void {
     const { out } = this;
-    const { stackPointer, scalable } = this.machine;
+    const { stackPointer, scalable } = this.dwarf;
     this.begin(Instruction.Expression);
     out.unsigned(register);
     out.u8(0);
@@ -243,7 +243,7 @@ export class FrameProgram {
   /** Advances to the event's address first. */
   private begin(instruction: number): void {
     const { out } = this;
-    const units = (this.wanted - this.reached) / this.machine.codeUnit;
+    const units = (this.wanted - this.reached) / this.dwarf.codeUnit;
     this.reached = this.wanted;
     if (units > 0xffff) {
       out.u8(Instruction.AdvanceLoc4);

@@ -1,5 +1,3 @@
-import { objectArchitecture } from '../architectures/index.js';
-import { DWARF_MACHINES } from '../dwarf/machines.js';
 import { type PlacedFunction, Table, type TableSet } from '../dwarf/table.js';
 import { FrameProgram } from './frame-program.js';
 
@@ -26,7 +24,7 @@ function writeEntries(set: TableSet, variant: Variant): Table | undefined {
   if (!set.functions.some(({ frameEvents }) => frameEvents)) return undefined;
   const out = new Table(set, USUAL_ENTRY_BYTES * (set.functions.length + 1));
   const program = new FrameProgram(out);
-  const { codeUnit, slotUnit, returnAddress } = set.machine;
+  const { codeUnit, slotUnit, returnAddress } = set.dwarf;
   // The padding is `DW_CFA_nop`.
   const end = (start: number): void => {
     while (out.length % set.code.target.pointerBytes !== 0) out.u8(0);
@@ -57,7 +55,7 @@ function writeEntries(set: TableSet, variant: Variant): Table | undefined {
 
 export function addEhFrame(set: TableSet): void {
   const { target } = set.code;
-  const { relativeRelocation } = objectArchitecture(target);
+  const { relativeRelocation } = set.code.architecture;
   const table = writeEntries(set, {
     commonId: 0,
     augmentation: 'zR',
@@ -67,7 +65,7 @@ export function addEhFrame(set: TableSet): void {
       out.u32(size);
     },
   });
-  const elfType = DWARF_MACHINES[target.architecture].ehFrameType;
+  const elfType = set.dwarf.ehFrameType;
   if (table) set.add(table, 'constant', { name: '.eh_frame', elfType }, target.pointerBytes);
 }
 

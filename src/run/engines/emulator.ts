@@ -1,17 +1,10 @@
 import type { Target } from '../../../isa/target.js';
-import type { Access } from '../../object/linker.js';
-import type { Machine } from '../engine.js';
-import type { Guest } from '../guests/guest.js';
-import { GUESTS } from '../guests/index.js';
+import type { Access } from '../../link/image.js';
+import type { Executor } from '../engine.js';
 import { Heap } from '../heap.js';
 
-/** For a target that an emulator has accepted. */
-export function guestFor(target: Target): Guest {
-  return GUESTS[target.architecture] as Guest;
-}
-
 /** A machine with memory of its own, so that a call's frame must be copied in and out. */
-export abstract class Emulator implements Machine {
+export abstract class Emulator implements Executor {
   abstract readonly pageSize: number;
   private readonly frames = new Heap(this);
 

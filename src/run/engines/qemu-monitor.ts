@@ -5,11 +5,11 @@ import type { DataItem, FunctionItem, Signature } from '../../ir/items.js';
 import { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
 import { verify } from '../../ir/verifier.js';
-import { writeExecutable } from '../../object/elf/executable.js';
+import { writeExecutable } from '../../link/executable.js';
 import type { MachineCode } from '../../object/machine-code.js';
 import { generateCode } from '../../pipeline.js';
+import type { QemuGuest, Stub, SystemCall } from '../../targets/guest.js';
 import type { Fault } from '../engine.js';
-import type { QemuGuest, Stub, SystemCall } from '../guests/guest.js';
 import { withSupport } from '../support/index.js';
 
 /**

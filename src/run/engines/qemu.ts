@@ -1,15 +1,15 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import type { Target } from '../../../isa/target.js';
 import { fail } from '../../diagnostics.js';
-import type { Access } from '../../object/linker.js';
+import type { Access } from '../../link/image.js';
+import type { QemuGuest, SystemCall } from '../../targets/guest.js';
+import { descriptorOf } from '../../targets/index.js';
 import { DEFAULT_TIME_LIMIT, type Engine, Fault } from '../engine.js';
-import type { QemuGuest, SystemCall } from '../guests/guest.js';
-import { GUESTS } from '../guests/index.js';
 import { outOfMemory } from '../heap.js';
 import { MAP_PRIVATE_ANONYMOUS, PROTECTIONS } from '../host/systems.js';
 import type { LoadOptions } from '../program.js';
 import { memoizeByTarget } from '../target-cache.js';
-import { Emulator, guestFor } from './emulator.js';
+import { Emulator } from './emulator.js';
 import { Command, monitorExecutable, REPLY_WORDS, REQUEST_WORDS, SIGNALS } from './qemu-monitor.js';
 import { findCommand, QemuProcess } from './qemu-process.js';
 
@@ -18,7 +18,7 @@ const LAST_ERRNO = 4095n;
 const MICROSECONDS = 1e6;
 
 const monitorFor = memoizeByTarget((target) => {
-  const guest = guestFor(target);
+  const { guest } = descriptorOf(target);
   const abi = guest.convention ?? target.abi;
   return monitorExecutable({ ...target, system: 'linux', abi }, guest.qemu(target));
 });
@@ -36,7 +36,7 @@ class QemuMachine extends Emulator {
     { timeLimit = DEFAULT_TIME_LIMIT, vectorLength }: LoadOptions,
   ) {
     super(target);
-    this.guest = guestFor(target).qemu(target);
+    this.guest = descriptorOf(target).guest.qemu(target);
     const ticks = Math.ceil(timeLimit * MICROSECONDS);
     this.timer = [0, 0, Math.floor(ticks / MICROSECONDS), ticks % MICROSECONDS];
     this.process = new QemuProcess(
@@ -109,9 +109,9 @@ export const QEMU: Engine = {
   name: 'qemu',
   // Its user-mode emulation is for Linux hosts.
   features: (target) =>
-    process.platform === 'linux' ? GUESTS[target.architecture]?.qemu(target).features : undefined,
+    process.platform === 'linux' ? descriptorOf(target).guest.qemu(target).features : undefined,
   missingPackage: (target) =>
-    findCommand(guestFor(target).qemu(target).command) ? undefined : 'qemu-user',
-  convention: (target) => guestFor(target).convention,
+    findCommand(descriptorOf(target).guest.qemu(target).command) ? undefined : 'qemu-user',
+  convention: (target) => descriptorOf(target).guest.convention,
   start: ({ target, features }, options) => new QemuMachine(target, features, options),
 };

@@ -1,7 +1,7 @@
 import { define } from '../../builder/define.js';
 import { compile } from '../../compile.js';
 import { Module } from '../../ir/module.js';
-import { flatBinary } from '../../object/linker.js';
+import { flatBinary } from '../../link/image.js';
 import { thumbBit } from '../../object/object-code.js';
 import { alignUp } from '../../support/bits.js';
 import { lazy } from '../../support/lazy.js';

@@ -1,16 +1,16 @@
 import type { Target } from '../../../isa/target.js';
 import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
-import type { Access } from '../../object/linker.js';
+import type { Access } from '../../link/image.js';
 import { lazy } from '../../support/lazy.js';
+import type { UnicornCpu, UnicornGuest } from '../../targets/guest.js';
+import { descriptorOf } from '../../targets/index.js';
 import { DEFAULT_TIME_LIMIT, type Engine, Fault, type Gate } from '../engine.js';
-import type { UnicornCpu, UnicornGuest } from '../guests/guest.js';
-import { GUESTS } from '../guests/index.js';
 import { outOfMemory } from '../heap.js';
 import { koffi, type Word } from '../host/ffi.js';
 import { PROTECTIONS } from '../host/systems.js';
 import type { LoadOptions } from '../program.js';
-import { Emulator, guestFor } from './emulator.js';
+import { Emulator } from './emulator.js';
 import { UnicornCounter } from './unicorn-counter.js';
 import { type UnicornLibrary, unicornLibrary } from './unicorn-library.js';
 
@@ -60,7 +60,7 @@ class UnicornMachine extends Emulator implements UnicornCpu {
     super(target);
     const { timeLimit = DEFAULT_TIME_LIMIT, countInstructions, trace = false } = options;
     const { library, word } = this;
-    this.guest = guestFor(target).unicorn(target);
+    this.guest = descriptorOf(target).guest.unicorn(target);
     this.instructionLimit = Math.ceil(timeLimit * INSTRUCTIONS_PER_SECOND);
     const { architecture, mode, cpuModel } = this.guest;
     this.check(library.open(architecture, mode, word));
@@ -173,10 +173,10 @@ class UnicornMachine extends Emulator implements UnicornCpu {
 
 export const UNICORN: Engine = {
   name: 'unicorn',
-  features: (target) => GUESTS[target.architecture]?.unicorn(target).features,
-  misruns: (target) => guestFor(target).unicorn(target).misruns,
+  features: (target) => descriptorOf(target).guest.unicorn(target).features,
+  misruns: (target) => descriptorOf(target).guest.unicorn(target).misruns,
   hasGate: true,
   missingPackage: () => (unicornLibrary() ? undefined : 'libunicorn2'),
-  convention: (target) => guestFor(target).convention,
+  convention: (target) => descriptorOf(target).guest.convention,
   start: ({ target }, options) => new UnicornMachine(target, options),
 };

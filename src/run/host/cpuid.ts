@@ -7,7 +7,7 @@ import {
   SAVED_STATE,
 } from '../../../isa/x86_64/cpuid.js';
 import { R8, R9, RAX, RBX, RCX, RDI, RDX } from '../../../isa/x86_64/registers.js';
-import { x86Stub } from '../guests/x86_64.js';
+import { x86Stub } from '../../targets/x86_64/guest.js';
 import { NativeMachine } from './native-machine.js';
 
 /** Asks an x86-64 host for its features: Intel's manual, volume 1, sections 14.3 and 15.2. */

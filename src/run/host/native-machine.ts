@@ -1,9 +1,9 @@
 import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
-import type { Access } from '../../object/linker.js';
+import type { Access } from '../../link/image.js';
 import { alignUp } from '../../support/bits.js';
 import { lazy } from '../../support/lazy.js';
-import type { Gate, Machine } from '../engine.js';
+import type { Executor, Gate } from '../engine.js';
 import { outOfMemory } from '../heap.js';
 import { bind, copier, koffi, type Library, openLibrary, symbolIn, type Word } from './ffi.js';
 import { callAt } from './stubs.js';
@@ -40,7 +40,7 @@ const sharedGate = lazy((): bigint => {
 const supplied = new Map<string, bigint>();
 
 /** This process. Nothing guards it from the code that it runs. */
-export class NativeMachine implements Machine {
+export class NativeMachine implements Executor {
   readonly pageSize = system().pageSize;
   readonly mapsAtPages = true;
   private readonly mappings: (readonly [address: bigint, size: number])[] = [];

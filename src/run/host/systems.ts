@@ -1,4 +1,4 @@
-import type { Access } from '../../object/linker.js';
+import type { Access } from '../../link/image.js';
 import type { Word } from './ffi.js';
 import { streamFunction, USES_STREAMS } from './windows-stdio.js';
 

@@ -4,7 +4,7 @@ import { FunctionBuilder } from '../../ir/builder.js';
 import type { Parameter } from '../../ir/items.js';
 import { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
-import type { Resolver } from '../../object/linker.js';
+import type { Resolver } from '../../link/image.js';
 import type { ObjectCode } from '../../object/object-code.js';
 import { lazy } from '../../support/lazy.js';
 import { memoizeByTarget } from '../target-cache.js';

@@ -14,7 +14,6 @@ import { constantBytes } from '../../../ir/constants.js';
 import type { Item } from '../../../ir/items.js';
 import { isNative, isVector, Type } from '../../../ir/types.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
-import { AARCH64_RELOCATIONS as RELOCATIONS } from '../../../object/relocations/aarch64.js';
 import {
   ACCESSES,
   type Access,
@@ -26,6 +25,7 @@ import {
 } from '../accesses.js';
 import { bySize } from '../forms.js';
 import { AccessMode, Anchor, Mode, Opcode, Test } from '../instructions.js';
+import { AARCH64_RELOCATIONS as RELOCATIONS } from '../object/relocations.js';
 import { FIRST_PREDICATE, FIRST_VECTOR, SCRATCH } from '../registers.js';
 import { emitExclusiveLoop } from '../scalar/atomics.js';
 import { ADD } from '../scalar/operands.js';

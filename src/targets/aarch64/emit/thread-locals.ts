@@ -3,7 +3,7 @@ import type { CodeBuffer } from '../../../codegen/code-buffer.js';
 import type { ThreadLocalCode } from '../../../codegen/thread-locals.js';
 import type { Item } from '../../../ir/items.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
-import { AARCH64_THREAD_RELOCATIONS as KINDS } from '../../../object/relocations/aarch64.js';
+import { AARCH64_THREAD_RELOCATIONS as KINDS } from '../object/relocations.js';
 import { ADD_64, type Assembler, MOVK, MOVZ } from './assembler.js';
 
 const DOUBLEWORD = 3;

@@ -6,11 +6,11 @@ import type { CodeBuffer, Label, Patch } from '../../../codegen/code-buffer.js';
 import type { MachineFunction } from '../../../codegen/machine-function.js';
 import { type FunctionItem, isPreemptible } from '../../../ir/items.js';
 import { Type } from '../../../ir/types.js';
-import { ARM_RELOCATIONS } from '../../../object/relocations/arm.js';
 import { Condition } from '../../arm-family/conditions.js';
 import { loadOf } from '../accesses.js';
 import type { Cpu } from '../cpu.js';
 import { conditionOf, Mode } from '../instructions.js';
+import { ARM_RELOCATIONS } from '../object/relocations.js';
 import { SHIFT } from '../scalar/bit-fields.js';
 import { CMP } from '../scalar/operands.js';
 import {

@@ -16,7 +16,6 @@ import { constantBytes, isZero } from '../../../ir/constants.js';
 import { isPreemptible } from '../../../ir/items.js';
 import { isFloat, isVector, Type } from '../../../ir/types.js';
 import type { MachineCode } from '../../../object/machine-code.js';
-import { RISCV_RELOCATIONS } from '../../../object/relocations/riscv.js';
 import type { Cpu } from '../cpu.js';
 import {
   AccessBits,
@@ -35,6 +34,7 @@ import {
   STORES,
   XOR,
 } from '../instructions.js';
+import { RISCV_RELOCATIONS } from '../object/relocations.js';
 import { FIRST_FLOAT, SCRATCH } from '../registers.js';
 import { ACQUIRE, atomicRow, ORDER_BITS, RELEASE } from '../scalar/atomics.js';
 import { loadRow, storeRow } from '../scalar/memory.js';

@@ -1,7 +1,7 @@
 import { A0, RA, TP } from '../../../../isa/riscv/registers.js';
 import { LOOKUP_HELPER, type ThreadLocalCode } from '../../../codegen/thread-locals.js';
-import { RISCV_RELOCATIONS as RELOCATIONS } from '../../../object/relocations/riscv.js';
 import { ADDI, JALR, LUI, SIGNED_LOADS } from '../instructions.js';
+import { RISCV_RELOCATIONS as RELOCATIONS } from '../object/relocations.js';
 import type { Assembler } from './assembler.js';
 
 export function threadLocalCode(asm: Assembler): ThreadLocalCode {

@@ -14,7 +14,6 @@ import { type Update, updateOf } from '../../../ir/access.js';
 import type { Value } from '../../../ir/body.js';
 import { type Item, isDefined } from '../../../ir/items.js';
 import { isVector, Type, vectorOf } from '../../../ir/types.js';
-import { X86_64_RELOCATIONS } from '../../../object/relocations/x86_64.js';
 import type { Cpu } from '../cpu.js';
 import {
   atLeast32,
@@ -27,6 +26,7 @@ import {
   simdForms,
 } from '../forms.js';
 import { Condition, negate, Opcode } from '../instructions.js';
+import { X86_64_RELOCATIONS } from '../object/relocations.js';
 import { Bank, FIRST_HIGH, FIRST_MASK, FIRST_XMM, numberOf } from '../registers.js';
 import { ZERO_EXTEND } from '../scalar/extensions.js';
 import { CMPXCHG, loadForm, storeForm } from '../scalar/memory.js';

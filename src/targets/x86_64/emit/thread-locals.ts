@@ -6,7 +6,7 @@ import type { CodeBuffer } from '../../../codegen/code-buffer.js';
 import { LOOKUP_HELPER, type ThreadLocalCode } from '../../../codegen/thread-locals.js';
 import type { Item } from '../../../ir/items.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
-import { X86_64_RELOCATIONS as RELOCATIONS } from '../../../object/relocations/x86_64.js';
+import { X86_64_RELOCATIONS as RELOCATIONS } from '../object/relocations.js';
 import { LEA_64, MOV_64 } from './frames.js';
 
 const [FS, GS, OPERAND_SIZE, REX_W] = [0x64, 0x65, 0x66, 0x48];
