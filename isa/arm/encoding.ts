@@ -7,7 +7,6 @@ export interface Operand {
   readonly file: 'R' | 'S' | 'D' | 'Q' | undefined;
   /** What stands for it in a pattern: a register's second letter, or `i` and then `j`. */
   readonly letter: string;
-  readonly isWritten: boolean;
 }
 
 /** Where one operand goes. */

@@ -6,20 +6,11 @@ export const OPERAND_PATTERN = /\b[A-Z][a-z]\w*(?:\|SP)?/g;
 
 const REGISTER = /^([RSDQ])([a-z])(?:\|SP)?$/;
 
-/** The letters of the registers that an instruction writes. */
-function writtenLetters(signature: string): string {
-  const receives = /^(ld|mrc|vmov\S* R)/.test(signature);
-  const updatesBase = /!|\], /.test(signature);
-  const onlyReads = /^v(st|cmp|push)/.test(signature);
-  return `${onlyReads ? '' : 'dlh'}${receives ? 'tu' : ''}${updatesBase ? 'n' : ''}`;
-}
-
 function operandsOf(signature: string): Operand[] {
-  const written = writtenLetters(signature);
   const immediates = ['i', 'j'];
   return (signature.match(OPERAND_PATTERN) ?? []).map((name) => {
     const [, file, letter = immediates.shift() as string] = REGISTER.exec(name) ?? [];
-    return { name, file: file as Operand['file'], letter, isWritten: written.includes(letter) };
+    return { name, file: file as Operand['file'], letter };
   });
 }
 

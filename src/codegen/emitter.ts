@@ -8,8 +8,11 @@ import { BlockLayout, NO_PIECE, type Piece } from './block-layout.js';
 import type { PlacedCall } from './calls/call-plan.js';
 import { CodeBuffer, type Label, type Padding } from './code-buffer.js';
 import type { Frame, FrameArea } from './frame.js';
-import { InstructionFlag, type MachineFunction, Pseudo } from './machine-function.js';
+import { AddressWord, InstructionFlag, type MachineFunction, Word } from './machine-function.js';
+import type { Opcode } from './opcode.js';
+import { Address, MODE_SHIFT, Role } from './opcode.js';
 import type { Wrapping } from './prepare/shrink-wrap.js';
+import { Pseudo } from './pseudos.js';
 import {
   type Allocation,
   areaOfSlot,
@@ -20,6 +23,7 @@ import {
 } from './regalloc/allocation.js';
 import { staysFrameless } from './regalloc/frameless.js';
 import type { Register } from './registers.js';
+import { NO_REGISTER } from './registers.js';
 import { SharedTails, STEP_SHIFT, Step, type Tail } from './shared-tails.js';
 import type { ThreadLocalCode } from './thread-locals.js';
 
@@ -30,7 +34,20 @@ export interface CodeStyle {
   /** What pays for speed, for functions and for the tops of hot loops. */
   readonly functionAlign: number;
   readonly loopAlign: number;
+  /** As instructions encode them. The second, if there is one, stands for an absent value. */
+  readonly stackPointer: number;
+  readonly zeroRegister?: number;
 }
+
+/** Prologues, epilogues and `stack_alloc`. */
+export interface FrameCode {
+  /** Saves what `allocation.mustSave`, and makes the frame. */
+  prologue(): void;
+  allocate(result: number, size: number, align: number, scratch: number): void;
+}
+
+/** The place of an address, which is then in `Emitter.address`, or of a value in its slot. */
+export const IN_MEMORY = -2;
 
 /** No instruction or move, with the jump over a pool, is longer. */
 const POOL_MARGIN = 128;
@@ -47,6 +64,14 @@ export abstract class Emitter {
   readonly body: Body;
   readonly frame: Frame;
   readonly code: CodeBuffer;
+  abstract readonly frames: FrameCode;
+  /** The instruction being emitted, its mode, and its address if it has one. */
+  at = 0;
+  mode = 0;
+  readonly address = new Address<number>();
+  /** Which of its arguments is `Role.Copied`, or zero. */
+  private copied = 0;
+  private readonly places = [0, 0, 0, 0, 0, 0, 0, 0, 0];
   /** Whether the move or recipe being emitted must leave the condition flags alone. */
   keepFlags = false;
   /** False where the prologue has not run, so that a return has nothing to undo. */
@@ -67,7 +92,7 @@ export abstract class Emitter {
   constructor(
     readonly fn: MachineFunction,
     readonly allocation: Allocation,
-    private readonly style: CodeStyle,
+    readonly style: CodeStyle,
   ) {
     this.body = fn.body;
     this.frame = fn.frame;
@@ -78,17 +103,16 @@ export abstract class Emitter {
     this.layout = new BlockLayout(fn, allocation);
   }
 
-  /** Calls `frame.layOut`, saves what `allocation.mustSave`, and makes the frame. */
-  protected abstract prologue(): void;
   /** The epilogue and the return. */
-  protected abstract return(instruction: number): void;
-  /** The pointer of an indirect call is its first operand. */
-  protected abstract call(instruction: number, call: PlacedCall): void;
+  abstract return(): void;
+  abstract call(call: PlacedCall, pointer: number): void;
   /** The epilogue and the jump. */
-  protected abstract tailCall(instruction: number, call: PlacedCall): void;
-  protected abstract trap(): void;
-  protected abstract breakpoint(): void;
-  protected abstract threadLocals(): ThreadLocalCode;
+  abstract tailCall(call: PlacedCall, pointer: number): void;
+  abstract trap(): void;
+  abstract breakpoint(): void;
+  abstract threadLocals(): ThreadLocalCode;
+  /** Between two general registers, by number. Either may be the stack pointer. */
+  abstract movePointer(to: number, from: number): void;
 
   /** These three keep the condition flags. Slots always take the whole of the value's class. */
   protected abstract move(value: Value, to: Register, from: Register): void;
@@ -97,10 +121,16 @@ export abstract class Emitter {
 
   protected abstract jump(target: Label): void;
   /** Goes to `target` if the instruction's condition holds or, if `negated`, does not. */
-  protected abstract branch(instruction: number, negated: boolean, target: Label): void;
-  protected abstract jumpTable(instruction: number, targets: readonly Label[]): void;
-  /** Any other of the back end's own, recipes included. */
-  protected abstract instruction(instruction: number): void;
+  protected abstract branch(places: readonly number[], negated: boolean, target: Label): void;
+  protected abstract jumpTable(places: readonly number[], targets: readonly Label[]): void;
+
+  /** Starts the instruction being emitted with its `Role.Old` value in its result. */
+  protected copyOld(_old: Value, to: Location, from: Location): void {
+    this.transfer(this.value(0), to, from);
+  }
+
+  /** Comes before an instruction that has a mode of the back end's own. */
+  protected enterMode(): void {}
 
   /**
    * A back end that honours `hasFrame` says here whether its prologue can run in mid-function,
@@ -150,28 +180,33 @@ export abstract class Emitter {
     else this.noteFrame(FrameEvent.SaveAtStack, register, offset, scaled);
   }
 
-  /** Where an operand of an instruction is. */
-  location(instruction: number, index: number): Location {
-    return this.allocation.locations[this.fn.firstOperand(instruction) + index];
+  /** Where an argument of the instruction being emitted is. It must be a value that is present. */
+  location(argument: number): Location {
+    return this.allocation.locations[this.operandOf(argument)];
   }
 
-  /** The number that encodes an operand's register. */
-  register(instruction: number, index: number): number {
-    return this.fn.registers.registers[this.location(instruction, index)].number;
+  value(argument: number): Value {
+    return this.fn.value(this.operandOf(argument));
   }
 
-  /** Those of all its operands. */
-  registers(instruction: number): number[] {
-    const length = this.operandCount(instruction);
-    return Array.from({ length }, (_, index) => this.register(instruction, index));
+  /** Whether that argument is a value, and not absent, zero or an address. */
+  has(argument: number): boolean {
+    return this.fn.word(this.at, argument) >= 0;
   }
 
-  operandValue(instruction: number, index: number): Value {
-    return this.fn.value(this.fn.firstOperand(instruction) + index);
+  numberOf(register: Register): number {
+    return this.fn.registers.registers[register].number;
   }
 
-  operandCount(instruction: number): number {
-    return this.fn.operandEnd(instruction) - this.fn.firstOperand(instruction);
+  item(index: number): Item {
+    return this.body.module.items[index];
+  }
+
+  /** The number of the register that `Frame.offsetOf` counts from. */
+  frameBase(area: FrameArea): number {
+    return this.frame.usesFramePointer(area)
+      ? this.fn.registers.framePointer
+      : this.style.stackPointer;
   }
 
   /** Any move but one between slots, and nothing if the two places are the same. */
@@ -179,7 +214,7 @@ export abstract class Emitter {
     if (from === RECIPE) {
       const recipe = this.fn.recipes[value];
       this.allocation.locations[this.fn.firstOperand(recipe)] = to;
-      this.instruction(recipe);
+      this.emitInstruction(recipe);
     } else if (!isRegister(from)) this.reload(value, to, areaOfSlot(from));
     else if (!isRegister(to)) this.spill(value, areaOfSlot(to), from);
     else if (from !== to) this.move(value, to, from);
@@ -268,7 +303,7 @@ export abstract class Emitter {
 
   private makeFrame(): void {
     if (this.wrapping) this.noteFrame(FrameEvent.Frameless);
-    this.prologue();
+    this.frames.prologue();
     this.noteFrame(FrameEvent.PrologueEnd);
     this.described = FrameEvent.Framed;
   }
@@ -326,54 +361,61 @@ export abstract class Emitter {
   }
 
   private emitInstruction(at: number): void {
-    const { fn } = this;
-    switch (fn.opcode(at)) {
-      case Pseudo.Entry:
-        break;
-      case Pseudo.Copy:
-        this.emitCopy(at);
-        break;
-      case Pseudo.Call:
-        this.call(at, fn.plan.calls[fn.immediate(at, 0)]);
-        break;
-      case Pseudo.TailCall:
-        this.tailCall(at, fn.plan.calls[fn.immediate(at, 0)]);
-        break;
-      case Pseudo.Return:
-        this.return(at);
-        break;
-      // Trapping keeps a return address, and an empty function's own, inside the function.
-      case Pseudo.Unreachable:
-      case Pseudo.Trap:
-        this.trap();
-        break;
-      case Pseudo.DebugTrap:
-        this.breakpoint();
-        break;
-      case Pseudo.ThreadPointer:
-        this.threadLocals().pointer(this.register(at, 0));
-        break;
-      case Pseudo.FixedThreadOffset:
-        this.threadLocals().fixedOffset(this.register(at, 0), this.variableOf(at));
-        break;
-      case Pseudo.LoadedThreadOffset:
-        this.threadLocals().loadedOffset(this.register(at, 0), this.variableOf(at));
-        break;
-      default:
-        this.instruction(at);
+    const { roles, emit } = this.fn.opcode(at) as Opcode<this>;
+    const p = this.decode(at);
+    if (this.mode >> MODE_SHIFT) this.enterMode();
+    if (this.copied > 0)
+      this.copyOld(this.value(this.copied), this.location(0), this.location(this.copied));
+    if (roles.length <= 4) emit(this, p[0], p[1], p[2], p[3]);
+    else emit(this, p[0], p[1], p[2], p[3], p[4], p[5], p[6], p[7], p[8]);
+  }
+
+  /**
+   * An instruction's places, one for each argument but a copied one: an immediate as it is, a
+   * register's number, or `IN_MEMORY` for an address or a slot.
+   */
+  private decode(at: number): readonly number[] {
+    const { fn, places } = this;
+    const { roles } = fn.opcode(at);
+    const words = fn.words.items;
+    const first = fn.firstWord(at);
+    this.at = at;
+    this.mode = fn.mode(at);
+    this.copied = 0;
+    let count = 0;
+    for (let index = 0; index < roles.length; index++) {
+      const word = words[first + index];
+      if (roles[index] & Role.Immediate) places[count++] = word;
+      else if (roles[index] & Role.Copied) this.copied = word === Word.Absent ? 0 : index;
+      else if (word === Word.Absent) places[count++] = this.style.zeroRegister ?? NO_REGISTER;
+      else if (word === Word.Address) places[count++] = this.decodeAddress(first + roles.length);
+      else places[count++] = this.placeOf(word);
     }
+    while (count < 4) places[count++] = 0;
+    return places;
   }
 
-  private variableOf(at: number): Item {
-    return this.body.module.items[this.fn.immediate(at, 0)];
+  private decodeAddress(first: number): number {
+    const { address } = this;
+    const words = this.fn.words.items;
+    address.anchor = words[first + AddressWord.Anchor];
+    address.anchorId = words[first + AddressWord.AnchorId];
+    address.offset = words[first + AddressWord.Offset];
+    address.scale = words[first + AddressWord.Scale];
+    address.broadcastBytes = words[first + AddressWord.BroadcastBytes];
+    address.base = this.placeOf(words[first + AddressWord.Base]);
+    address.index = this.placeOf(words[first + AddressWord.Index]);
+    return IN_MEMORY;
   }
 
-  /** Only the bits that both classes have are copied. */
-  private emitCopy(at: number): void {
-    const [result, source] = [this.operandValue(at, 0), this.operandValue(at, 1)];
-    const narrower =
-      this.fn.classOf(result).bytes < this.fn.classOf(source).bytes ? result : source;
-    this.transfer(narrower, this.location(at, 0), this.location(at, 1));
+  private placeOf(word: number): number {
+    if (word === Word.Absent) return NO_REGISTER;
+    const location = this.allocation.locations[this.fn.firstOperand(this.at) + word];
+    return isRegister(location) ? this.numberOf(location) : IN_MEMORY;
+  }
+
+  private operandOf(argument: number): number {
+    return this.fn.firstOperand(this.at) + this.fn.word(this.at, argument);
   }
 
   private emitMoves(gap: Gap, keepFlags: boolean): void {
@@ -428,7 +470,8 @@ export abstract class Emitter {
     const [ifTrue, ifFalse] = [layout.entryOf(trueEdge), layout.entryOf(falseEdge)];
     const falseIsLikelier = frequencies.ofEdge(falseEdge) > frequencies.ofEdge(trueEdge);
     const negated = ifTrue === next || (ifFalse !== next && falseIsLikelier);
-    if (ifTrue !== ifFalse) this.branch(at, negated, this.labelOf(negated ? ifFalse : ifTrue));
+    if (ifTrue !== ifFalse)
+      this.branch(this.decode(at), negated, this.labelOf(negated ? ifFalse : ifTrue));
     this.goTo(negated ? ifTrue : ifFalse, next);
   }
 
@@ -439,6 +482,6 @@ export abstract class Emitter {
       this.labelOf(layout.entryOf(body.edge(terminator, body.low(entry)))),
     );
     this.makeRoomForPool(4 * targets.length);
-    this.jumpTable(at, targets);
+    this.jumpTable(this.decode(at), targets);
   }
 }

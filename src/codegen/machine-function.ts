@@ -1,5 +1,7 @@
+import { Effect } from '../../isa/effects.js';
 import type { Loops } from '../analysis/loops.js';
-import { type Block, type Body, ENTRY, type Value } from '../ir/body.js';
+import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../ir/body.js';
+import { isZero } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import type { OptimizeLevel } from '../ir/items.js';
 import { NOWHERE, type Place } from '../ir/source-map.js';
@@ -8,52 +10,10 @@ import type { Scratch } from '../support/scratch.js';
 import type { CallPlan } from './calls/call-plan.js';
 import type { Frame } from './frame.js';
 import { Frequencies } from './frequencies.js';
+import type { Address, Argument, Opcode } from './opcode.js';
+import { FIXED_SHIFT, Role } from './opcode.js';
 import type { Clobbers, Register, RegisterClass, RegisterFile } from './registers.js';
-
-/** The instructions that every back end has. Its own opcodes start at `FirstTarget`. */
-export const enum Pseudo {
-  /** Defines the parameters, in their registers. */
-  Entry,
-  /** Defines its first operand as its second, whose class has the same registers. */
-  Copy,
-  /** The first immediate is an index in `CallPlan.calls`. */
-  Call,
-  TailCall,
-  Return,
-  Jump,
-  Trap,
-  DebugTrap,
-  Unreachable,
-  /** An early result and the size. The first immediate is the alignment. */
-  StackAlloc,
-  /** These two read and write the stack pointer, which is no operand. */
-  StackSave,
-  StackRestore,
-  /** Each has a result. The immediate of the last two is a variable's index among the items. */
-  ThreadPointer,
-  FixedThreadOffset,
-  LoadedThreadOffset,
-  FirstTarget,
-}
-
-/**
- * What an instruction asks of an operand's place, as bits. With none, it is a read of a register.
- */
-export const enum Role {
-  Use = 0,
-  Def = 1,
-  /** A use that no result may overwrite, or a result that may overwrite no use. */
-  Apart = 2,
-  /** A use whose register the first operand, a result, would best take over. */
-  Tied = 4,
-  /** A use that may be read from its spill slot. */
-  MayBeSlot = 8,
-  /** It is in the register that the bits from `FIXED_SHIFT` up name. */
-  Fixed = 16,
-  /** Set by the allocator: the value is dead after this instruction. */
-  Last = 32,
-}
-const FIXED_SHIFT = 8;
+import { clobbersOf, GENERAL_BANK } from './registers.js';
 
 export const enum InstructionFlag {
   /** It has fixed operands or clobbers. */
@@ -63,22 +23,42 @@ export const enum InstructionFlag {
 }
 
 const enum Field {
+  /** An index in `opcodes`. */
   Opcode,
+  Mode,
+  FirstWord,
   FirstOperand,
   OperandEnd,
   /** Flags, and above `CLOBBERS_SHIFT` an index in `clobberSets`. */
   Traits,
-  Immediates,
-  Size = Immediates + 4,
+  Size,
 }
 const CLOBBERS_SHIFT = 8;
+
+/** The word of a value is its index among the instruction's operands, or one of these. */
+export const enum Word {
+  Absent = -1,
+  Address = -2,
+}
+
+/** The words of an address, which follow those of the arguments. */
+export const enum AddressWord {
+  Anchor,
+  AnchorId,
+  Offset,
+  Scale,
+  BroadcastBytes,
+  Base,
+  Index,
+  Size,
+}
 
 const NO_PARAMS: readonly Value[] = [];
 
 /**
  * A function as machine instructions in SSA form. It keeps the IR's blocks and edges, and the IR's
- * values are its virtual registers. An instruction is an opcode, four immediate words that only the
- * back end understands, and operands.
+ * values are its virtual registers. An instruction is an opcode, a mode, and a word for each
+ * argument. The allocator sees only its operands: the values among those arguments.
  *
  * A floating value, such as a literal or a stack address, has no definition among the instructions.
  * It has a recipe: one instruction, with that value as its only operand, which the allocator puts
@@ -105,9 +85,13 @@ export class MachineFunction {
   readonly operandValues: IntList;
   readonly operandRoles: IntList;
 
+  readonly words: IntList;
+
+  private readonly opcodes: Opcode[] = [];
+  /** By `Opcode.clobbers`. */
+  private readonly knownClobbers = new Map<readonly Register[], Clobbers>();
   private readonly rowList: IntList;
   private rows: Int32Array;
-  private rowCount = 0;
 
   constructor(
     readonly loops: Loops,
@@ -130,74 +114,95 @@ export class MachineFunction {
     this.blockEnd = scratch.ints(body.blockCount);
     this.operandValues = scratch.list();
     this.operandRoles = scratch.list();
+    this.words = scratch.list();
     this.rowList = scratch.list();
     this.rows = this.rowList.items;
   }
 
-  // Building. Each method after `begin` adds to the newest instruction.
+  // Building. Each method after `add` adds to the newest instruction.
 
   /** The number that the next instruction will get. */
   get nextInstruction(): number {
-    return this.rowCount;
+    return this.opcodes.length;
   }
 
-  begin(opcode: number, first = 0, second = 0, third = 0, fourth = 0): this {
-    const row = this.rowCount++ * Field.Size;
+  /** Makes an instruction. Arguments beyond the opcode's roles are passed over. */
+  add(opcode: Opcode, mode: number, args: readonly Argument[]): this {
+    const { words, operandValues } = this;
+    const { roles, clobbers } = opcode;
+    const row = this.opcodes.length * Field.Size;
     if (row + Field.Size > this.rows.length) {
       this.rows = this.rowList.items = grown(this.rows, row + Field.Size);
     }
     const { rows } = this;
-    rows[row + Field.Opcode] = opcode;
-    rows[row + Field.FirstOperand] = rows[row + Field.OperandEnd] = this.operandValues.length;
+    const first = operandValues.length;
+    rows[row + Field.Opcode] = this.opcodes.push(opcode) - 1;
+    rows[row + Field.Mode] = mode;
+    rows[row + Field.FirstWord] = words.length;
+    rows[row + Field.FirstOperand] = rows[row + Field.OperandEnd] = first;
     rows[row + Field.Traits] = 0;
-    rows[row + Field.Immediates] = first;
-    rows[row + Field.Immediates + 1] = second;
-    rows[row + Field.Immediates + 2] = third;
-    rows[row + Field.Immediates + 3] = fourth;
-    return this;
+    let address: Address | undefined;
+    let addressAt = 0;
+    let copied: Argument = NO_VALUE;
+    for (let index = 0; index < roles.length; index++) {
+      let role = roles[index];
+      const arg = index < args.length ? args[index] : NO_VALUE;
+      if (role & Role.Copied) copied = arg;
+      if (role & Role.ApartFromCopy && arg !== copied) role |= Role.Apart;
+      if (typeof arg === 'object') {
+        address = arg;
+        addressAt = operandValues.length - first;
+        // A tied use survives the copy by changing places, which an address cannot.
+        const registerRole = role & (Role.Apart | Role.Tied) ? Role.Apart : Role.Use;
+        if (arg.base) this.use(arg.base, registerRole);
+        if (arg.index) this.use(arg.index, registerRole);
+        words.push(Word.Address);
+      } else if (role & Role.Immediate) words.push(arg);
+      else if (!arg || (role & Role.MayBeZero && this.isZeroRegister(arg as Value))) {
+        words.push(Word.Absent);
+      } else {
+        if (role & Role.MayBeSlot && role >> FIXED_SHIFT > this.classOf(arg as Value).bytes)
+          role ^= Role.MayBeSlot;
+        words.push(operandValues.length - first);
+        this.use(arg as Value, role);
+      }
+    }
+    if (address) this.addAddress(address, addressAt);
+    if (clobbers.length === 0) return this;
+    const set = this.knownClobbers.get(clobbers) ?? clobbersOf(this.registers, clobbers);
+    this.knownClobbers.set(clobbers, set);
+    return this.clobber(set);
   }
 
-  use(value: Value, role: Role = Role.Use): this {
+  /** An operand that no argument stands for, such as one that a convention asks for. */
+  use(value: Value, role: Role): void {
+    if (role & Role.Fixed) this.addTraits(InstructionFlag.Constrained);
     this.operandRoles.push(role);
     this.operandValues.push(value);
-    this.rows[(this.rowCount - 1) * Field.Size + Field.OperandEnd]++;
-    return this;
+    this.rows[(this.opcodes.length - 1) * Field.Size + Field.OperandEnd]++;
   }
 
-  def(value: Value): this {
-    return this.use(value, Role.Def);
-  }
-
-  /**
-   * A result that is written before all uses are read, or a register for the instruction's own use.
-   */
-  earlyDef(value: Value): this {
-    return this.use(value, Role.Def | Role.Apart);
-  }
-
-  useFixed(value: Value, register: Register, role: Role = Role.Use): this {
-    this.addTraits(InstructionFlag.Constrained);
-    return this.use(value, role | Role.Fixed | (register << FIXED_SHIFT));
-  }
-
-  defFixed(value: Value, register: Register): this {
-    this.addTraits(InstructionFlag.Constrained);
-    return this.use(value, Role.Def | Role.Fixed | (register << FIXED_SHIFT));
-  }
-
-  /**
-   * Sets are told apart by identity, and a function should use few. List fixed registers here too,
-   * so that other values keep clear of them.
-   */
+  /** Sets are told apart by identity, and a function should use few. */
   clobber(clobbers: Clobbers): this {
     const known = this.clobberSets.indexOf(clobbers);
     const index = known >= 0 ? known : this.clobberSets.push(clobbers) - 1;
     return this.addTraits(InstructionFlag.Constrained | (index << CLOBBERS_SHIFT));
   }
 
-  /** Mark every instruction after the one that sets the flags, up to the last that reads them. */
-  readsFlags(): this {
-    return this.addTraits(InstructionFlag.ReadsFlags);
+  /** Finds where the flags are live, from `first` on. They must be set there before they are read. */
+  traceFlags(first: number): void {
+    const { rows, opcodes } = this;
+    let areLive = false;
+    for (let at = opcodes.length - 1; at >= first; at--) {
+      const effects = opcodes[at].effects | rows[at * Field.Size + Field.Mode];
+      areLive = (effects & Effect.ReadsFlags) !== 0 || (areLive && !(effects & Effect.WritesFlags));
+      if (areLive) rows[at * Field.Size + Field.Traits] |= InstructionFlag.ReadsFlags;
+    }
+    if (areLive) throw new Error('a rule reads flags that it has not set');
+  }
+
+  isZeroRegister(value: Value): boolean {
+    return isZero(this.body, value) && this.classOf(value).bank === GENERAL_BANK;
   }
 
   /** Renumbers the instructions: the one that is `order[n]` becomes number `n`. */
@@ -214,12 +219,33 @@ export class MachineFunction {
 
   // Reading
 
-  opcode(instruction: number): number {
-    return this.rows[instruction * Field.Size + Field.Opcode];
+  opcode(instruction: number): Opcode {
+    return this.opcodes[this.rows[instruction * Field.Size + Field.Opcode]];
   }
 
-  immediate(instruction: number, index: number): number {
-    return this.rows[instruction * Field.Size + Field.Immediates + index];
+  mode(instruction: number): number {
+    return this.rows[instruction * Field.Size + Field.Mode];
+  }
+
+  /** An index in `words`. */
+  firstWord(instruction: number): number {
+    return this.rows[instruction * Field.Size + Field.FirstWord];
+  }
+
+  word(instruction: number, index: number): number {
+    return this.words.items[this.firstWord(instruction) + index];
+  }
+
+  /** Whether two instructions differ in nothing but their values. */
+  isSameOperation(a: number, b: number): boolean {
+    const { roles } = this.opcode(a);
+    if (this.opcode(a) !== this.opcode(b) || this.mode(a) !== this.mode(b)) return false;
+    for (let index = 0, count = roles.length; index < count; index++) {
+      if (this.word(a, index) !== this.word(b, index)) return false;
+      const isValue = index < roles.length && !(roles[index] & Role.Immediate);
+      if (isValue && this.word(a, index) === Word.Address) count += AddressWord.Size;
+    }
+    return true;
   }
 
   /** Needs `places`. */
@@ -272,8 +298,20 @@ export class MachineFunction {
     return block === ENTRY ? NO_PARAMS : this.body.params[block];
   }
 
+  /** Its registers start at the operand `at`. */
+  private addAddress(address: Address, at: number): void {
+    const { words } = this;
+    words.push(address.anchor);
+    words.push(address.anchorId);
+    words.push(address.offset);
+    words.push(address.scale);
+    words.push(address.broadcastBytes);
+    words.push(address.base ? at : Word.Absent);
+    words.push(address.index ? at + (address.base ? 1 : 0) : Word.Absent);
+  }
+
   private addTraits(traits: number): this {
-    this.rows[(this.rowCount - 1) * Field.Size + Field.Traits] |= traits;
+    this.rows[(this.opcodes.length - 1) * Field.Size + Field.Traits] |= traits;
     return this;
   }
 }

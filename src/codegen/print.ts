@@ -1,7 +1,8 @@
 import type { Block, Value } from '../ir/body.js';
 import { spellName } from '../ir/text/names.js';
 import type { MachineCode } from '../object/machine-code.js';
-import { type MachineFunction, Role } from './machine-function.js';
+import type { MachineFunction } from './machine-function.js';
+import { Role } from './opcode.js';
 import {
   type Allocation,
   type Gap,

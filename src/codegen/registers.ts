@@ -15,6 +15,7 @@ import type { Type } from '../ir/types.js';
 export type Register = number;
 export const NO_REGISTER = -1;
 
+export const GENERAL_BANK = 0;
 export const BANK_COUNT = 3;
 export const UNITS_PER_BANK = 32;
 

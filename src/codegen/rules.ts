@@ -1,8 +1,9 @@
 import type { Body, Value } from '../ir/body.js';
+import { NO_VALUE } from '../ir/body.js';
 import { Op } from '../ir/op.js';
 import { opName } from '../ir/operations.js';
-import { isVector } from '../ir/types.js';
-import { Pseudo } from './machine-function.js';
+import { isVector, Type } from '../ir/types.js';
+import { Pseudo } from './pseudos.js';
 import type { Selector } from './selector.js';
 
 /**
@@ -19,18 +20,19 @@ export interface Rule<S extends Selector, Cpu> {
 
 export type Rules<S extends Selector, Cpu> = Partial<Record<Op, Rule<S, Cpu>>>;
 
-/** They make `Pseudo` instructions, which reach the back end's `Emitter.instruction`. */
-export const STACK_RULES: Rules<Selector, unknown> = {
-  [Op.StackAlloc]: {
-    select({ body, fn }, node) {
-      fn.begin(Pseudo.StackAlloc, body.aux(node)).earlyDef(node).use(body.operand(node, 0));
+/** The rules for the stack. `FrameCode.allocate` may want a scratch register. */
+export function stackRules(hasScratch = false): Rules<Selector, unknown> {
+  return {
+    [Op.StackAlloc]: {
+      select(s, node) {
+        const scratch = hasScratch ? s.temp(Type.Ptr) : NO_VALUE;
+        s.add(Pseudo.StackAlloc, node, scratch, s.left(node), s.body.aux(node));
+      },
     },
-  },
-  [Op.StackSave]: { select: ({ fn }, node) => fn.begin(Pseudo.StackSave).def(node) },
-  [Op.StackRestore]: {
-    select: ({ body, fn }, node) => fn.begin(Pseudo.StackRestore).use(body.operand(node, 0)),
-  },
-};
+    [Op.StackSave]: { select: (s, node) => s.add(Pseudo.StackSave, node) },
+    [Op.StackRestore]: { select: (s, node) => s.add(Pseudo.StackRestore, s.left(node)) },
+  };
+}
 
 /** Whether the node's result or first operand is a vector or a mask. */
 export function hasLanes(body: Body, node: Value): boolean {

@@ -8,12 +8,14 @@ import { Op } from '../ir/op.js';
 import type { Type } from '../ir/types.js';
 import { grown, type IntList } from '../support/int-list.js';
 import type { PlacedCall } from './calls/call-plan.js';
-import { type FrameArea, INCOMING, OUTGOING } from './frame.js';
-import { type MachineFunction, Pseudo, Role } from './machine-function.js';
+import { INCOMING, OUTGOING } from './frame.js';
+import type { MachineFunction } from './machine-function.js';
+import type { Argument, Opcode } from './opcode.js';
+import { Address, Anchor, fixed, Role } from './opcode.js';
+import { Pseudo } from './pseudos.js';
 
 /** Linkers promise that a symbol is in range, and leave about this much room past it. */
 const MAX_SYMBOL_OFFSET = 1 << 20;
-export const NOT_IN_FRAME: FrameArea = -1;
 
 /**
  * Instruction selection. It needs legal IR with lowered calls, and fills a `MachineFunction`.
@@ -61,6 +63,12 @@ export abstract class Selector {
 
   // For back ends
 
+  /** Makes an instruction in the plain mode. It returns the first argument, which is any result. */
+  add(opcode: Opcode, ...args: Argument[]): Value {
+    this.fn.add(opcode, 0, args);
+    return args[0] as Value;
+  }
+
   /** A new value for an intermediate result. Like any other, it is defined once. */
   temp(type: Type): Value {
     return this.body.create(Op.Machine, type, 0);
@@ -69,7 +77,7 @@ export abstract class Selector {
   /** Selects `node` as the same bits as `value`: for free if they have the same class. */
   alias(node: Value, value: Value): void {
     if (this.fn.classOf(node) !== this.fn.classOf(value)) {
-      this.fn.begin(Pseudo.Copy).def(node).use(value, Role.Tied);
+      this.add(Pseudo.Copy, node, value);
       return;
     }
     this.demand(value);
@@ -159,22 +167,24 @@ export abstract class Selector {
     return this.body.op(pointer) === Op.Ptradd ? this.body.operand(pointer, 0) : pointer;
   }
 
-  /** How far a floating pointer is into its item or frame area. */
-  offsetOf(pointer: Value): number {
+  /** Where a floating pointer other than a literal points. A preemptible item is in the GOT. */
+  anchorOf(pointer: Value): Address | undefined {
     const { body } = this;
+    if (body.op(pointer) === Op.Const || !this.isFloating(pointer)) return undefined;
     const base = this.baseOf(pointer);
-    const isArgument = body.op(base) === Op.IncomingAddress || body.op(base) === Op.OutgoingAddress;
-    const added = base === pointer ? 0 : body.low(body.operand(pointer, 1));
-    return added + (isArgument ? body.aux(base) : 0);
-  }
-
-  /** The frame area of a floating pointer, or `NOT_IN_FRAME`. */
-  areaOf(pointer: Value): FrameArea {
-    const base = this.baseOf(pointer);
-    const op = this.body.op(base);
-    if (op === Op.StackSlot) return this.fn.frame.areaOfSlot(this.body.aux(base));
-    if (op === Op.IncomingAddress) return INCOMING;
-    return op === Op.OutgoingAddress ? OUTGOING : NOT_IN_FRAME;
+    const [op, aux] = [body.op(base), body.aux(base)];
+    const offset = base === pointer ? 0 : body.low(body.operand(pointer, 1));
+    if (op === Op.Addr) {
+      const isFar = isPreemptible(body.module.items[aux], body.module.target);
+      return Address.anchored(isFar ? Anchor.Got : Anchor.Item, aux, offset);
+    }
+    if (op === Op.StackSlot)
+      return Address.anchored(Anchor.Frame, this.fn.frame.areaOfSlot(aux), offset);
+    return Address.anchored(
+      Anchor.Frame,
+      op === Op.IncomingAddress ? INCOMING : OUTGOING,
+      aux + offset,
+    );
   }
 
   // The walk
@@ -240,6 +250,7 @@ export abstract class Selector {
       const first = fn.nextInstruction;
       this.root = node;
       this.selectNode(node);
+      fn.traceFlags(first);
       for (let made = fn.nextInstruction - 1; made >= first; made--) reversed.push(made);
       while (fn.places && fn.places.length < reversed.length) fn.places.push(body.place(node));
       for (; this.scannedOperands < fn.operandValues.length; this.scannedOperands++) {
@@ -263,34 +274,33 @@ export abstract class Selector {
         this.selectCall(node, fn.plan.calls[body.aux(node)]);
         break;
       case Op.Ret:
-        fn.begin(Pseudo.Return);
+        this.add(Pseudo.Return);
         this.useInRegisters(node, 0, fn.plan.resultRegisters);
         break;
       case Op.Jump:
-        fn.begin(Pseudo.Jump);
+        this.add(Pseudo.Jump);
         break;
+      // Trapping keeps a return address, and an empty function's own, inside the function.
+      case Op.Unreachable:
       case Op.Trap:
-        fn.begin(Pseudo.Trap);
+        this.add(Pseudo.Trap);
         break;
       case Op.DebugTrap:
-        fn.begin(Pseudo.DebugTrap);
+        this.add(Pseudo.DebugTrap);
         break;
       case Op.Barrier:
         break;
       case Op.Opaque:
-        fn.begin(Pseudo.Copy).def(node).use(this.left(node), Role.Tied);
-        break;
-      case Op.Unreachable:
-        fn.begin(Pseudo.Unreachable);
+        this.add(Pseudo.Copy, node, this.left(node));
         break;
       case Op.ThreadPointer:
-        fn.begin(Pseudo.ThreadPointer).def(node);
+        this.add(Pseudo.ThreadPointer, node);
         break;
       case Op.FixedThreadOffset:
-        fn.begin(Pseudo.FixedThreadOffset, body.aux(node)).def(node);
+        this.add(Pseudo.FixedThreadOffset, node, body.aux(node));
         break;
       case Op.LoadedThreadOffset:
-        fn.begin(Pseudo.LoadedThreadOffset, body.aux(node)).def(node);
+        this.add(Pseudo.LoadedThreadOffset, node, body.aux(node));
         break;
       default:
         this.select(node);
@@ -299,10 +309,10 @@ export abstract class Selector {
 
   private selectEntry(): void {
     const { body, fn } = this;
-    fn.begin(Pseudo.Entry);
+    this.add(Pseudo.Entry);
     body.params[ENTRY].forEach((param, index) => {
       if (!this.demanded[param]) return;
-      fn.defFixed(param, fn.registers.fromAbi(fn.plan.paramRegisters[index], body.type(param)));
+      this.place(param, fn.plan.paramRegisters[index], Role.Def);
     });
   }
 
@@ -310,28 +320,28 @@ export abstract class Selector {
     const { body, fn } = this;
     const { registers } = fn;
     const isTail = body.op(node) === Op.PlacedTailCall;
-    fn.begin(isTail ? Pseudo.TailCall : Pseudo.Call, body.aux(node));
-    if (call.callee === undefined) {
-      if (isTail) fn.useFixed(body.operand(node, 0), registers.tailCallPointer);
-      else fn.use(body.operand(node, 0));
-    }
-    this.useInRegisters(node, call.callee === undefined ? 1 : 0, call.argumentRegisters);
+    const pointer = call.callee === undefined ? body.operand(node, 0) : NO_VALUE;
+    this.add(isTail ? Pseudo.TailCall : Pseudo.Call, body.aux(node), pointer);
+    if (isTail && pointer) fn.use(pointer, fixed(registers.tailCallPointer));
+    this.useInRegisters(node, pointer ? 1 : 0, call.argumentRegisters);
     if (isTail) return;
     for (let index = 0; index < call.resultRegisters.length; index++) {
       const result = body.result(node, index);
       if (!this.demanded[result]) continue;
-      fn.defFixed(result, registers.fromAbi(call.resultRegisters[index], body.type(result)));
+      this.place(result, call.resultRegisters[index], Role.Def);
     }
     fn.clobber(registers.callClobbers(this.trustedConvention(call.convention)));
     fn.frame.hasCalls = true;
   }
 
   private useInRegisters(node: Value, first: number, registers: readonly AbiRegister[]): void {
-    const { body, fn } = this;
     for (let index = 0; index < registers.length; index++) {
-      const value = body.operand(node, first + index);
-      fn.useFixed(value, fn.registers.fromAbi(registers[index], body.type(value)));
+      this.place(this.body.operand(node, first + index), registers[index], Role.Use);
     }
+  }
+
+  private place(value: Value, register: AbiRegister, role: Role): void {
+    this.fn.use(value, fixed(this.fn.registers.fromAbi(register, this.typeOf(value)), role));
   }
 
   private isFixedOffset(base: Value, offset: Value): boolean {

@@ -3,7 +3,8 @@ import type { Block, Edge, Value } from '../ir/body.js';
 import { Op } from '../ir/op.js';
 import type { IntList } from '../support/int-list.js';
 import { type BlockLayout, NO_PIECE, type Piece } from './block-layout.js';
-import { InstructionFlag, type MachineFunction, Pseudo } from './machine-function.js';
+import { InstructionFlag, type MachineFunction } from './machine-function.js';
+import { Pseudo } from './pseudos.js';
 import { type Allocation, type Gap, RECIPE } from './regalloc/allocation.js';
 
 /** An instruction or a move: its number, shifted left by `STEP_SHIFT`, and these bits. */
@@ -192,15 +193,10 @@ export class SharedTails {
 
   private isSameOperation(a: number, b: number): boolean {
     const { fn } = this;
-    if (fn.opcode(a) !== fn.opcode(b)) return false;
-    if (fn.opcode(a) === Pseudo.Call) {
-      const x = fn.plan.calls[fn.immediate(a, 0)];
-      const y = fn.plan.calls[fn.immediate(b, 0)];
-      return x.callee === y.callee && x.variable === y.variable && x.convention === y.convention;
-    }
-    for (let index = 0; index < 4; index++) {
-      if (fn.immediate(a, index) !== fn.immediate(b, index)) return false;
-    }
-    return true;
+    if (fn.opcode(a) !== Pseudo.Call || fn.opcode(b) !== Pseudo.Call)
+      return fn.isSameOperation(a, b);
+    const x = fn.plan.calls[fn.word(a, 0)];
+    const y = fn.plan.calls[fn.word(b, 0)];
+    return x.callee === y.callee && x.variable === y.variable && x.convention === y.convention;
   }
 }

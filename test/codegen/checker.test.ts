@@ -1,6 +1,8 @@
 import { expect, test, vi } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { type MachineFunction, Pseudo, Role } from '../../src/codegen/machine-function.js';
+import type { MachineFunction } from '../../src/codegen/machine-function.js';
+import { Role } from '../../src/codegen/opcode.js';
+import { Pseudo } from '../../src/codegen/pseudos.js';
 import { isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { checkAllocation } from '../../src/codegen/regalloc/checker.js';
 import type { FunctionItem } from '../../src/ir/items.js';

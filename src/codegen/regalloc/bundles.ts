@@ -1,6 +1,7 @@
 import { BOUNDS } from '../../bounds.js';
 import type { Edge, Value } from '../../ir/body.js';
-import { InstructionFlag, type MachineFunction, Role } from '../machine-function.js';
+import { InstructionFlag, type MachineFunction } from '../machine-function.js';
+import { Role } from '../opcode.js';
 import { NO_REGISTER } from '../registers.js';
 import { END, type Liveness } from './liveness.js';
 

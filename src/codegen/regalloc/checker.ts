@@ -1,5 +1,7 @@
 import { type Block, type Edge, ENTRY, type Value } from '../../ir/body.js';
-import { type MachineFunction, Pseudo, Role } from '../machine-function.js';
+import type { MachineFunction } from '../machine-function.js';
+import { Role } from '../opcode.js';
+import { Pseudo } from '../pseudos.js';
 import {
   type Allocation,
   type Gap,

@@ -1,7 +1,8 @@
 import type { Block, Edge } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
-import { InstructionFlag, Role } from '../machine-function.js';
+import { InstructionFlag } from '../machine-function.js';
+import { Role } from '../opcode.js';
 import {
   type Allocation,
   type Gap,

@@ -1,6 +1,7 @@
 import { type Block, NO_BLOCK, type Value } from '../../ir/body.js';
 import type { IntList } from '../../support/int-list.js';
-import { type MachineFunction, Role } from '../machine-function.js';
+import type { MachineFunction } from '../machine-function.js';
+import { Role } from '../opcode.js';
 
 /** Instruction `i` reads at point `2i` and writes at point `2i + 1`. */
 export function readPoint(instruction: number): number {

@@ -1,6 +1,6 @@
 import type { Block, Value } from '../../ir/body.js';
 import { countBits } from '../../support/bits.js';
-import { Role } from '../machine-function.js';
+import { Role } from '../opcode.js';
 import { BANK_COUNT, NO_REGISTER, type Register } from '../registers.js';
 import type { Context } from './context.js';
 import { hottestEntry } from './joins.js';

@@ -1,6 +1,7 @@
 import { type Block, NO_BLOCK, type Value } from '../../ir/body.js';
 import { countBits } from '../../support/bits.js';
-import { type MachineFunction, Role } from '../machine-function.js';
+import type { MachineFunction } from '../machine-function.js';
+import { Role } from '../opcode.js';
 import { BANK_COUNT, type RegisterClass, type RegisterFile } from '../registers.js';
 import { END, type Liveness, readPoint } from './liveness.js';
 

@@ -1,5 +1,6 @@
 import type { Block, Value } from '../../ir/body.js';
-import { InstructionFlag, type MachineFunction, Role } from '../machine-function.js';
+import { InstructionFlag, type MachineFunction } from '../machine-function.js';
+import { Role } from '../opcode.js';
 import { BANK_COUNT, type Clobbers, NO_REGISTER, type Register } from '../registers.js';
 import type { Location } from './allocation.js';
 import { Chooser } from './chooser.js';

@@ -47,29 +47,28 @@ function rowsOf(name: string, letter: string, size: number): AccessRows {
   };
 }
 
-export const ACCESSES: Access[] = [];
-
 /** One access for each size from a byte up. */
-function accesses(stem: string, suffixes: readonly string[], letters: string): Access[] {
-  return [...letters].map((letter, size) => {
-    const access: Access = {
-      id: ACCESSES.length,
-      size,
-      isLoad: stem.startsWith('ld'),
-      isVector: !'WX'.includes(letter),
-      rows: lazy(() => rowsOf(stem + (suffixes[size] ?? ''), letter, size)),
-    };
-    ACCESSES.push(access);
-    return access;
-  });
+function accesses(
+  firstId: number,
+  stem: string,
+  suffixes: readonly string[],
+  letters: string,
+): Access[] {
+  return [...letters].map((letter, size) => ({
+    id: firstId + size,
+    size,
+    isLoad: stem.startsWith('ld'),
+    isVector: !'WX'.includes(letter),
+    rows: lazy(() => rowsOf(stem + (suffixes[size] ?? ''), letter, size)),
+  }));
 }
 
-export const LOADS = accesses('ldr', ['b', 'h'], 'WWWX');
-export const STORES = accesses('str', ['b', 'h'], 'WWWX');
-export const VECTOR_LOADS = accesses('ldr', [], 'BHSDQ');
-export const VECTOR_STORES = accesses('str', [], 'BHSDQ');
-const SIGNED_LOADS_32 = accesses('ldrs', ['b', 'h'], 'WW');
-const SIGNED_LOADS_64 = accesses('ldrs', ['b', 'h', 'w'], 'XXX');
+export const LOADS = accesses(0, 'ldr', ['b', 'h'], 'WWWX');
+export const STORES = accesses(8, 'str', ['b', 'h'], 'WWWX');
+export const VECTOR_LOADS = accesses(16, 'ldr', [], 'BHSDQ');
+export const VECTOR_STORES = accesses(24, 'str', [], 'BHSDQ');
+const SIGNED_LOADS_32 = accesses(32, 'ldrs', ['b', 'h'], 'WW');
+const SIGNED_LOADS_64 = accesses(40, 'ldrs', ['b', 'h', 'w'], 'XXX');
 
 /** The logarithm of the bytes that a value of `type` takes in memory. */
 export function memorySize(type: Type): number {

@@ -2,7 +2,7 @@ import type { FeatureSet } from '../../../isa/features.js';
 import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
-import { hasLanes, RuleTable, STACK_RULES } from '../../codegen/rules.js';
+import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { bitWidth, isNative, laneBits, Type } from '../../ir/types.js';
 import { A64Emitter } from './emit/emitter.js';
@@ -35,7 +35,7 @@ const SCALAR_RULES = new RuleTable<A64Selector, Cpu>(
   EXTENSION_RULES,
   FLOAT_RULES,
   MEMORY_RULES,
-  STACK_RULES,
+  stackRules(),
   ATOMIC_RULES,
   INTERLEAVING_RULES,
   WIDE_RULES,

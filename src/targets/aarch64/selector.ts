@@ -1,13 +1,27 @@
+import { effectsOf } from '../../../isa/aarch64/effects.js';
+import type { Field } from '../../../isa/aarch64/fields.js';
 import { SP } from '../../../isa/aarch64/registers.js';
 import type { Row } from '../../../isa/aarch64/rows.js';
-import { type MachineFunction, Role } from '../../codegen/machine-function.js';
+import type { Effects } from '../../../isa/effects.js';
+import { Effect, Usage } from '../../../isa/effects.js';
+import type { MachineFunction } from '../../codegen/machine-function.js';
+import type { Emit } from '../../codegen/opcode.js';
+import {
+  Address,
+  Anchor,
+  Opcode,
+  opcodesByRow,
+  Role,
+  roleFor,
+  withOld,
+} from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
-import { isZero } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
-import { Mode, Opcode } from './instructions.js';
+import type { A64Emitter } from './emit/emitter.js';
+import { Mode } from './instructions.js';
 import type { Partners } from './scalar/pairing.js';
 
 /** The features that selection asks about. */
@@ -27,14 +41,32 @@ export type Rules = shared.Rules<A64Selector, Cpu>;
 /** In a general register's place, the zero register. A literal zero there means the same. */
 export const ZERO = NO_VALUE;
 
-/** The page that holds the byte at `offset` in an item. */
-export interface Page {
-  readonly item: number;
-  readonly offset: number;
+function roleOf({ file, max }: Field, usage: Usage): Role {
+  if (file === undefined) return Role.Immediate;
+  return roleFor(usage, file === 'general' && max !== SP ? Role.MayBeZero : Role.Use);
 }
 
-const places = [0, 0, 0, 0];
-const immediates = [0, 0, 0];
+/** How the assembler takes a row, which decides what it may merge. */
+function emitterOf(row: Row, { bits, usages }: Effects): Emit<A64Emitter> {
+  if (row.signature.startsWith('ptest')) return (e, lanes, mask) => e.testMask(row, lanes, mask);
+  const ordered: Emit<A64Emitter> = ({ asm }, a, b, c, d) => asm.emitOrdered(row, a, b, c, d);
+  if (bits & Effect.UpdatesMemory) return ordered;
+  if (!(bits & Effect.WritesFlags)) return ({ asm }, a, b, c, d) => asm.emit(row, a, b, c, d);
+  return (e, a, b, c, d) => {
+    if (usages[0] === Usage.Read || !e.has(0)) e.asm.compare(row, a, b, c, d);
+    else ordered(e, a, b, c, d);
+  };
+}
+
+const opcodeOf = opcodesByRow((row: Row, hasOld) => {
+  const effects = effectsOf(row);
+  const roles = row.operands.map((field, at) => roleOf(field, effects.usages[at]));
+  return new Opcode(
+    hasOld || effects.usages[0] === Usage.Update ? withOld(roles) : roles,
+    emitterOf(row, effects),
+    effects.bits,
+  );
+});
 
 /**
  * What the selection rules for AArch64 are written with. Operands follow the row's signature: a
@@ -42,7 +74,7 @@ const immediates = [0, 0, 0];
  */
 export abstract class A64Selector extends Selector {
   /** The floating values that stand for pages. */
-  readonly pages = new Map<Value, Page>();
+  readonly pages = new Map<Value, Address>();
   private readonly pageValues = new Map<number, Value>();
 
   constructor(
@@ -53,51 +85,19 @@ export abstract class A64Selector extends Selector {
     super(fn);
   }
 
-  /** `result = row(a, b, c)`. With `ZERO` as its result, it is there for the flags that it sets. */
-  emit(row: Row, result: Value, a = 0, b = 0, c = 0): Value {
-    this.instruction(row, result ? Mode.Plain : Mode.Compares, result, NO_VALUE, result, a, b, c);
-    return result;
+  /**
+   * A result that the row also reads is followed by its old value. With `ZERO` as its result, a row
+   * is there for the flags. It returns the first argument.
+   */
+  emit(row: Row, ...args: number[]): Value {
+    this.fn.add(opcodeOf(row), Mode.Plain, args);
+    return args[0] as Value;
   }
 
-  /** For a row that reads its destination too, where it finds `old`. */
-  update(row: Row, result: Value, old: Value, a = 0, b = 0, c = 0): Value {
-    this.instruction(row, Mode.Updates, result, old, result, a, b, c);
-    return result;
-  }
-
-  /** For a row that has no destination, and sets the flags. */
-  compare(row: Row, a: number, b = 0, c = 0, d = 0): void {
-    this.instruction(row, Mode.Compares, NO_VALUE, NO_VALUE, a, b, c, d);
-  }
-
-  /** Any row. If there is a `result`, it must be among the operands. */
-  instruction(row: Row, mode: Mode, result: Value, old: Value, a = 0, b = 0, c = 0, d = 0): void {
-    const { fn, body } = this;
-    const fields = row.operands;
-    let zeros = 0;
-    let count = 0;
-    immediates[0] = immediates[1] = immediates[2] = 0;
-    places[0] = a;
-    places[1] = b;
-    places[2] = c;
-    places[3] = d;
-    for (let place = 0; place < fields.length; place++) {
-      const { file, max } = fields[place];
-      const value = places[place] as Value;
-      if (file === undefined) immediates[count++] = value;
-      else if (file === 'general' && max !== SP && (!value || isZero(body, value))) {
-        zeros |= 1 << place;
-      }
-    }
-    fn.begin(Opcode.FirstRow + row.id, mode | zeros, immediates[0], immediates[1], immediates[2]);
-    for (let place = 0; place < fields.length; place++) {
-      const value = places[place] as Value;
-      if (fields[place].file === undefined || zeros & (1 << place)) continue;
-      // The copy into the result comes first, so it must not overwrite the other sources.
-      if (value !== result) fn.use(value, old && value !== old ? Role.Apart : Role.Use);
-      else if (old) fn.def(result).use(old, Role.Tied);
-      else fn.def(result);
-    }
+  /** The same, with an old value even if the row only merges into its result. */
+  update(row: Row, ...args: number[]): Value {
+    this.fn.add(opcodeOf(row, 1), Mode.Plain, args);
+    return args[0] as Value;
   }
 
   /** A floating value, so that accesses to one page can share an `adrp`. */
@@ -107,7 +107,7 @@ export abstract class A64Selector extends Selector {
     if (value === undefined) {
       value = this.body.create(Op.Addr, Type.Ptr, item);
       this.pageValues.set(key, value);
-      this.pages.set(value, { item, offset });
+      this.pages.set(value, Address.anchored(Anchor.Item, item, offset));
     }
     return value;
   }

@@ -1,13 +1,11 @@
-import { Role } from '../../codegen/machine-function.js';
+import { Effect } from '../../../isa/effects.js';
+import { fixed, Opcode, opcodesByRow, Role } from '../../codegen/opcode.js';
 import { LAYOUTS, type Layout } from '../../codegen/prepare/interleaved-accesses.js';
-import {
-  type Clobbers,
-  clobbersOf,
-  type Register,
-  type RegisterFile,
-} from '../../codegen/registers.js';
+import type { Register } from '../../codegen/registers.js';
+import type { Rules } from '../../codegen/rules.js';
 import type { Selector } from '../../codegen/selector.js';
 import type { Value } from '../../ir/body.js';
+import { NO_VALUE } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
 
@@ -17,42 +15,43 @@ import { Type } from '../../ir/types.js';
  */
 
 const GROUP = 4;
-const CLOBBERS = new WeakMap<RegisterFile, Clobbers[]>();
-
-function clobbersFor(file: RegisterFile, first: Register, count: number): Clobbers {
-  const known = CLOBBERS.get(file) ?? [];
-  CLOBBERS.set(file, known);
-  const key = first * (GROUP + 1) + count;
-  known[key] ??= clobbersOf(
-    file,
-    Array.from({ length: count }, (_, index) => first + index),
-  );
-  return known[key];
-}
-
 /**
- * The operands are a scratch pointer if `stepsPointer`, the pointer, and the fields. The immediates
- * are an index in `LAYOUTS`, 1 for a load, and the first field's register.
+ * The rules for both. `emit` takes the layout, the first field's register, and the places of a
+ * scratch pointer, which is absent unless `stepsPointer`, and of the pointer.
  */
-export function selectInterleaved(
-  s: Selector,
-  node: Value,
-  opcode: number,
+export function interleavingRules<E>(
   firstOfGroups: Register,
   stepsPointer: (layout: Layout) => boolean,
-): void {
-  const { body, fn } = s;
-  const index = body.aux(node) >> 1;
-  const layout = LAYOUTS[index];
-  const first = firstOfGroups + GROUP * (body.aux(node) & 1);
-  const isLoad = body.op(node) === Op.LoadInterleaved;
-  const scratch = stepsPointer(layout) ? s.temp(Type.Ptr) : undefined;
-  fn.begin(opcode, index, Number(isLoad), first);
-  if (scratch) fn.def(scratch);
-  fn.use(s.left(node), scratch ? Role.Tied : Role.Use);
-  for (let field = 0; field < layout.fields; field++) {
-    if (isLoad) fn.defFixed(body.result(node, field), first + field);
-    else fn.useFixed(body.operand(node, 1 + field), first + field);
-  }
-  fn.clobber(clobbersFor(fn.registers, first, layout.fields));
+  emit: (
+    e: E,
+    isLoad: boolean,
+    layout: Layout,
+    first: Register,
+    scratch: number,
+    pointer: number,
+  ) => void,
+): Rules<Selector, unknown> {
+  const opcodeOf = opcodesByRow(({ id }: { id: number }, isLoad) => {
+    const layout = LAYOUTS[id >> 1];
+    const first = firstOfGroups + GROUP * (id & 1);
+    const registers = Array.from({ length: layout.fields }, (_, field) => first + field);
+    const fields = registers.map((register) => fixed(register, isLoad ? Role.Def : Role.Use));
+    return new Opcode<E>(
+      [Role.Def, stepsPointer(layout) ? Role.Tied : Role.Use, ...fields],
+      (e, scratch, pointer) => emit(e, isLoad === 1, layout, first, scratch, pointer),
+      isLoad ? Effect.ReadsMemory : Effect.WritesMemory,
+      registers,
+    );
+  });
+  const select = (s: Selector, node: Value): void => {
+    const { body } = s;
+    const layout = LAYOUTS[body.aux(node) >> 1];
+    const isLoad = body.op(node) === Op.LoadInterleaved;
+    const scratch = stepsPointer(layout) ? s.temp(Type.Ptr) : NO_VALUE;
+    const fields = Array.from({ length: layout.fields }, (_, field) =>
+      isLoad ? body.result(node, field) : body.operand(node, 1 + field),
+    );
+    s.add(opcodeOf({ id: body.aux(node) }, Number(isLoad)), scratch, s.left(node), ...fields);
+  };
+  return { [Op.LoadInterleaved]: { select }, [Op.StoreInterleaved]: { select } };
 }

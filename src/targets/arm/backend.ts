@@ -3,7 +3,7 @@ import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { hasLanes, RuleTable } from '../../codegen/rules.js';
+import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { type Cpu, cpuWith } from './cpu.js';
@@ -37,6 +37,7 @@ const SCALAR_RULES = new RuleTable<ArmSelector, Cpu>(
   FLOAT_RULES,
   FLOAT_CONVERSION_RULES,
   MEMORY_RULES,
+  stackRules(true),
   ATOMIC_RULES,
   INTERLEAVING_RULES,
   {

@@ -1,7 +1,6 @@
 import type { AbiRegister } from '../../../abi/types.js';
 import { IP, LR } from '../../../isa/arm/registers.js';
 import {
-  type Clobbers,
   clobbersOf,
   type PhysicalRegister,
   type Register,
@@ -73,14 +72,8 @@ function floatOrders(hasUpper: boolean): Register[][] {
   ];
 }
 
-export interface ArmRegisters extends RegisterFile {
-  /** What a 64-bit exclusive loop destroys. */
-  readonly firstPair: Clobbers;
-  readonly bothPairs: Clobbers;
-}
-
 /** If `sparesIp`, that register is left for the addresses of far parts of the frame. */
-export function registerFile(cpu: Cpu, sparesIp: boolean): ArmRegisters {
+export function registerFile(cpu: Cpu, sparesIp: boolean): RegisterFile {
   const hasUpper = cpu.features.has('d32');
   const registers = physicalRegisters(hasUpper);
   const general = (cpu.isThumb ? T32_ORDER : A32_ORDER).filter(
@@ -98,19 +91,22 @@ export function registerFile(cpu: Cpu, sparesIp: boolean): ArmRegisters {
   const byType = range(0, TYPE_LIMIT - 1).map(
     (type: Type) => classes[isVector(type) ? 3 : [Type.F32, Type.F64].indexOf(type) + 1],
   );
-  const clobbering = (destroyed: Register[]): Clobbers =>
-    clobbersOf({ registers, classes }, destroyed);
+
   const scratchQuads = [...range(0, 3), ...(hasUpper ? range(8, 15) : [])];
   // Both variants of the convention keep r4 to r11 and d8 to d15.
-  const byCalls = clobbering([...range(0, 3), IP, LR, ...scratchQuads.map((q) => FIRST_Q + q)]);
+  const byCalls = clobbersOf({ registers, classes }, [
+    ...range(0, 3),
+    IP,
+    LR,
+    ...scratchQuads.map((q) => FIRST_Q + q),
+  ]);
   return {
     registers,
     classes,
     framePointer: cpu.isThumb ? 7 : 11,
     tailCallPointer: IP,
     linkRegister: LR,
-    firstPair: clobbering([0, 1]),
-    bothPairs: clobbering([0, 1, 2, 3]),
+
     classOf: (type) => byType[type],
     fromAbi,
     callClobbers: () => byCalls,

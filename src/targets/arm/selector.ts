@@ -1,12 +1,18 @@
 import type { Row } from '../../../isa/arm/rows.js';
-import { type MachineFunction, Role } from '../../codegen/machine-function.js';
+import { Usage } from '../../../isa/effects.js';
+import type { MachineFunction } from '../../codegen/machine-function.js';
+import type { Emit } from '../../codegen/opcode.js';
+import { Opcode, opcodesByRow, Role, roleFor, withOld } from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { bitWidth, Type } from '../../ir/types.js';
+import { negate } from '../arm-family/conditions.js';
 import type { Cpu } from './cpu.js';
-import { Mode, Opcode } from './instructions.js';
+import type { ArmEmitter } from './emit/emitter.js';
+import { conditionOf, declared, Mode, when } from './instructions.js';
+import { FIRST_Q } from './registers.js';
 
 export type Rule = shared.Rule<ArmSelector, Cpu>;
 export type Rules = shared.Rules<ArmSelector, Cpu>;
@@ -16,8 +22,51 @@ export function bitsOf(type: Type): number {
   return type === Type.Ptr ? 32 : bitWidth(type);
 }
 
-const places = [0, 0, 0, 0];
-const immediates = [0, 0];
+/** Which of a row's opcodes is meant, as bits. */
+const enum Variant {
+  /** It starts from an old value. */
+  Updates = 1,
+  /** It is conditional, and the result is an old value if the condition fails. */
+  Otherwise = 2,
+  /** One bit for each place: T32 has a shorter encoding if the result overwrites that source. */
+  Tied = 4,
+}
+
+/** A vector in a D place stands for one of its halves. */
+export function emitterOf(row: Row, hasOld = false): Emit<ArmEmitter> {
+  const { operands } = row;
+  if (!operands.some(({ file }) => file === 'D'))
+    return (e, a, b, c, d) => e.asm.emit(row, e.mode, a, b, c, d);
+  const half = (e: ArmEmitter, mode: Mode, place: number, number: number): number => {
+    const isHalf =
+      operands[place]?.file === 'D' &&
+      e.location(place > 0 && hasOld ? place + 1 : place) >= FIRST_Q;
+    return isHalf ? 2 * number + (mode & (Mode.High << place) ? 1 : 0) : number;
+  };
+  const emit = (e: ArmEmitter, mode: Mode, a: number, b: number, c: number, d: number): void =>
+    e.asm.emit(row, mode, half(e, mode, 0, a), half(e, mode, 1, b), half(e, mode, 2, c), d);
+  return (e, a, b, c, d) => {
+    emit(e, e.mode, a, b, c, d);
+    if (e.mode & Mode.BothHalves) emit(e, e.mode | (15 * Mode.High), a, b, c, d);
+  };
+}
+
+const opcodeOf = opcodesByRow((row: Row, variant) => {
+  const { usages, bits } = declared(row);
+  const roles = row.operands.map(({ file }, at) =>
+    file
+      ? roleFor(usages[at], variant & (Variant.Tied << at) ? Role.Tied : Role.Use)
+      : Role.Immediate,
+  );
+  if (variant === Variant.Updates) return new Opcode(withOld(roles), emitterOf(row, true), bits);
+  if (usages[0] === Usage.Update) throw new Error(`'${row.signature}' needs an old value`);
+  if (variant !== Variant.Otherwise) return new Opcode(roles, emitterOf(row), bits);
+  const emit: Emit<ArmEmitter> = (e, result, old, a, b, c) => {
+    e.asm.emit(row, e.mode, result, a, b, c);
+    e.asm.move(result, old, when(negate(conditionOf(e.mode))));
+  };
+  return new Opcode(roles.toSpliced(1, 0, Role.Tied), emit, bits);
+});
 
 /**
  * What the selection rules for ARM are written with. Operands follow the row's signature: a `Value`
@@ -34,46 +83,31 @@ export abstract class ArmSelector extends Selector {
     super(fn);
   }
 
-  /** `result = row(a, b, c)`. */
-  emit(row: Row, result: Value, a = 0, b = 0, c = 0): Value {
+  /** `result = row(a, b, c)`, or a row without a result. */
+  emit(row: Row, result = NO_VALUE, a = 0, b = 0, c = 0): Value {
     this.instruction(row, Mode.Plain, NO_VALUE, result, a, b, c);
     return result;
   }
 
   /** For a row that reads its destination too, where it finds `old`. */
   update(row: Row, result: Value, old: Value, a = 0, b = 0, c = 0, mode = Mode.Plain): Value {
-    this.instruction(row, mode | Mode.Updates, old, result, a, b, c);
+    this.instruction(row, mode, old, result, a, b, c);
     return result;
   }
 
-  /** Any row. `old` is for `Mode.Updates` and `Mode.Otherwise`. */
+  /** Any row. An `old` value is what it updates or, under a condition, what it may leave. */
   instruction(row: Row, mode: Mode, old: Value, a = 0, b = 0, c = 0, d = 0): void {
-    const { fn } = this;
-    const { operands } = row;
-    let count = 0;
-    immediates[0] = immediates[1] = 0;
-    places[0] = a;
-    places[1] = b;
-    places[2] = c;
-    places[3] = d;
-    for (let place = 0; place < operands.length; place++) {
-      if (operands[place].file === undefined) immediates[count++] = places[place];
+    const isConditional = (mode & Mode.ConditionMask) !== 0;
+    const args = old ? [a, old, b, c, d] : [a, b, c, d];
+    let variant = 0;
+    if (old) variant = isConditional ? Variant.Otherwise : Variant.Updates;
+    else if (this.cpu.isThumb && row.hasTwoAddressForm) {
+      for (let at = 1; at < row.operands.length; at++) {
+        if (row.operands[at].file && !this.isLiteral(args[at] as Value))
+          variant |= Variant.Tied << at;
+      }
     }
-    fn.begin(Opcode.FirstRow + row.id, mode, immediates[0], immediates[1]);
-    const wantsFirst = !old && this.cpu.isThumb && row.hasTwoAddressForm;
-    for (let place = 0; place < operands.length; place++) {
-      const value = places[place] as Value;
-      const { file, isWritten } = operands[place];
-      if (file === undefined) continue;
-      if (isWritten) {
-        fn.def(value);
-        if (old) fn.use(old, Role.Tied);
-      } else if (mode & Mode.Updates && value !== old) {
-        // The copy into the result comes first, so it must not overwrite the other sources.
-        fn.use(value, Role.Apart);
-      } else fn.use(value, wantsFirst && !this.isLiteral(value) ? Role.Tied : Role.Use);
-    }
-    if (mode & (Mode.ConditionMask | Mode.ReadsCarry)) fn.readsFlags();
+    this.fn.add(opcodeOf(row, variant), isConditional ? mode | Mode.ReadsFlags : mode, args);
   }
 
   word(): Value {

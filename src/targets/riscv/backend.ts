@@ -5,7 +5,7 @@ import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { RuleTable, STACK_RULES } from '../../codegen/rules.js';
+import { RuleTable, stackRules } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Cpu } from './cpu.js';
@@ -31,7 +31,7 @@ const RULES = new RuleTable<RiscvSelector, Cpu>(
   EXTENSION_RULES,
   FLOAT_RULES,
   MEMORY_RULES,
-  STACK_RULES,
+  stackRules(),
 );
 
 function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<RiscvSelector, Cpu> {

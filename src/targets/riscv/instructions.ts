@@ -1,65 +1,7 @@
 import { type Row, row } from '../../../isa/riscv/rows.js';
-import { Pseudo } from '../../codegen/machine-function.js';
-import { byLaneType, Type } from '../../ir/types.js';
-
-/**
- * The machine instructions. Where an immediate word says which operands are `zeros`, bit `n` is set
- * if the nth register of the instruction is x0, and has no operand.
- */
-export const enum Opcode {
-  /** Defines a literal. */
-  Constant = Pseudo.FirstTarget,
-  /**
-   * A load, a store or, as `addi`, an address. Immediates: the row, the offset, `AccessBits`, the
-   * anchor's number. Operands: the value, unless it is x0; the base, if there is no anchor.
-   */
-  Access,
-  /** Immediates: an `IntCondition` that the hardware has, the zeros. Operands: left, right. */
-  Branch,
-  /**
-   * A branch around a move. Immediates: as for `Branch`, then for each choice its value or
-   * `IN_REGISTER`. Operands: the result, the choices that are in registers, then as for `Branch`.
-   */
-  Select,
-  /** Operands: a temporary, the index. */
-  JumpTable,
-  /** Immediate: the access. Operands: the old word, the address, expected, new, (the mask). */
-  CompareExchange,
-  /** Operands: a Zdinx pair, its low word, its high word. */
-  JoinPair,
-  /** Immediate: which word. Operands: that word, the pair. */
-  SplitPair,
-  /**
-   * Immediates: the row, the `Setting`, the operand after the registers, whether there is a rest.
-   * Operands: the row's registers, (the rest, which the result starts as), (the mask), (the
-   * length).
-   */
-  Vector,
-  /**
-   * Immediates: the row that overwrites the addend, the `Setting`, the row that overwrites a
-   * factor. Operands: the result, the addend, the factors, (the length).
-   */
-  VectorMultiplyAdd,
-  /** As `Vector`, for a row with one source, which is to round towards zero. */
-  VectorTruncation,
-  /** On RV64. Second immediate: the `Setting`. Operands: the result, base, indices and mask. */
-  VectorGatherWords,
-  /** Plus a row's id. Immediates: the operand after the registers, the zeros. */
-  FirstRow,
-}
-
-export const enum AccessBits {
-  /** The anchor is a `FrameArea`. */
-  InFrame = 1,
-  /** The anchor is an item's index. */
-  InItem = 2,
-  /** Likewise, but the access is to the item's entry in the GOT. */
-  InGot = 4,
-  Anchored = 7,
-  StoresZero = 8,
-}
-
-export const IN_REGISTER = 1 << 30;
+import { asInteger, byLaneType, isFloat, Type } from '../../ir/types.js';
+import { log2 } from '../../support/bits.js';
+import type { Cpu } from './cpu.js';
 
 /** What the `aux` of an `Op.Machine` node means. */
 export const enum MachineOp {
@@ -106,3 +48,19 @@ export const FLOAT_STORE = byFormat('fs?', 'wd');
 /** By the shift. */
 export const SHIFT_ADDS = rows('add sh1add sh2add sh3add');
 export const UNSIGNED_SHIFT_ADDS = rows('add.uw sh1add.uw sh2add.uw sh3add.uw');
+
+/** The logarithm of the bytes that one instruction moves. A pair takes two. */
+function sizeIndex(cpu: Cpu, type: Type): number {
+  const bytes = type === Type.Ptr ? 8 : 1 << (asInteger(type) - Type.I8);
+  return log2(Math.min(bytes, cpu.xlen >> 3));
+}
+
+/** `isFlipped` asks for the sign of an i8 or i16, or for zeros above an i32. */
+export function loadRow(cpu: Cpu, type: Type, isFlipped = false): Row {
+  if (isFloat(type) && !cpu.zfinx) return FLOAT_LOAD(type);
+  return (type < Type.I32 === isFlipped ? SIGNED_LOADS : UNSIGNED_LOADS)[sizeIndex(cpu, type)];
+}
+
+export function storeRow(cpu: Cpu, type: Type): Row {
+  return isFloat(type) && !cpu.zfinx ? FLOAT_STORE(type) : STORES[sizeIndex(cpu, type)];
+}

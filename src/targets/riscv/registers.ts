@@ -11,7 +11,6 @@ import {
 import type { AbiName } from '../../../isa/triples.js';
 import {
   type Clobbers,
-  clobbersOf,
   clobbersOfCall,
   type PhysicalRegister,
   type Register,
@@ -34,8 +33,6 @@ const FIRST_PAIR: Register = 96;
 export const SCRATCH = T1;
 /** Not allocated where there are vectors: it holds the address of a slot for one. */
 export const SLOT_ADDRESS = T0;
-/** The first of two vector registers, which no convention preserves, for a gather's offsets. */
-export const OFFSET_PAIR = 22;
 
 function bankOf(names: readonly string[], bank: number): PhysicalRegister[] {
   return names.map((name, number) => ({ name, number, bank, units: 1 << number }));
@@ -108,14 +105,6 @@ function vectorClasses(firstId: number): RegisterClass[] {
     registers: order,
     bytes: at % 2 ? SCALABLE + 16 : 16,
   }));
-}
-
-let byGathers: Clobbers | undefined;
-
-/** Every file with vectors has the same classes. */
-export function offsetClobbers(file: RegisterFile): Clobbers {
-  byGathers ??= clobbersOf(file, [V0 + OFFSET_PAIR, V0 + OFFSET_PAIR + 1]);
-  return byGathers;
 }
 
 export function registerFile(cpu: Cpu): RegisterFile {

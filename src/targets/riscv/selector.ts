@@ -1,15 +1,18 @@
+import { effectsOf } from '../../../isa/riscv/effects.js';
 import { fitsImmediate } from '../../../isa/riscv/immediates.js';
 import type { Row } from '../../../isa/riscv/rows.js';
 import { Above, KnownBits } from '../../analysis/known-bits.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
+import { Opcode, opcodesByRow, Role, roleFor } from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
-import { isInt32, isZero } from '../../ir/constants.js';
+import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
-import { bitWidth, isFloat, Type } from '../../ir/types.js';
+import { bitWidth, Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
-import { Opcode, type Sized } from './instructions.js';
+import type { RiscvEmitter } from './emit/emitter.js';
+import type { Sized } from './instructions.js';
 import { findLengths } from './vector/lengths.js';
 
 export type Rule = shared.Rule<RiscvSelector, Cpu>;
@@ -43,6 +46,18 @@ function bitsAbove(body: Body, value: Value): Above {
   return isFull(body, value) ? Above.Sign : (ABOVE_NARROW[body.op(value)] ?? Above.Junk);
 }
 
+const opcodeOf = opcodesByRow((row: Row) => {
+  const { usages, bits } = effectsOf(row);
+  const roles = usages.map((usage, at) =>
+    at < row.registerCount ? roleFor(usage, Role.MayBeZero) : Role.Immediate,
+  );
+  return new Opcode<RiscvEmitter>(
+    roles,
+    ({ asm }, a, b, c, d, e) => asm.encode(row, a, b, c, d, e),
+    bits,
+  );
+});
+
 /** What the selection rules for RISC-V are written with. */
 export abstract class RiscvSelector extends Selector {
   readonly knownBits: KnownBits;
@@ -61,23 +76,10 @@ export abstract class RiscvSelector extends Selector {
     this.knownBits = new KnownBits(fn.flow, bitsAbove);
   }
 
-  /** `result = row(a, b, c, immediate)`, with as many of them as the row has. */
-  emit(row: Row, result: Value, a: Value, b = X0, immediate = 0, c = X0): Value {
-    const count = row.registerCount;
-    const zeros =
-      (this.isX0(a) ? 2 : 0) |
-      (count > 2 && this.isX0(b) ? 4 : 0) |
-      (count > 3 && this.isX0(c) ? 8 : 0);
-    const fn = this.fn.begin(Opcode.FirstRow + row.id, immediate, zeros).def(result);
-    if (!(zeros & 2)) fn.use(a);
-    if (count > 2 && !(zeros & 4)) fn.use(b);
-    if (count > 3 && !(zeros & 8)) fn.use(c);
-    return result;
-  }
-
-  /** `result = row(source, immediate)`. */
-  immediate(row: Row, result: Value, source: Value, immediate: number): Value {
-    return this.emit(row, result, source, X0, immediate);
+  /** The arguments are in the order of `row.names`. It returns the first, which is any result. */
+  emit(row: Row, ...args: number[]): Value {
+    this.fn.add(opcodeOf(row), 0, args);
+    return args[0] as Value;
   }
 
   /** A new value that fills a general register. */
@@ -94,8 +96,7 @@ export abstract class RiscvSelector extends Selector {
   }
 
   isX0(value: Value): boolean {
-    const { body } = this;
-    return value === X0 || (isZero(body, value) && (this.cpu.zfinx || !isFloat(body.type(value))));
+    return value === X0 || this.fn.isZeroRegister(value);
   }
 
   /** Whether `value` is a literal that 12 bits hold. */

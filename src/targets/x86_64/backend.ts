@@ -3,7 +3,7 @@ import { USUAL_COSTS } from '../../analysis/costs.js';
 import type { Backend, Machine } from '../../codegen/backend.js';
 import { MachineCache } from '../../codegen/backend.js';
 import type * as shared from '../../codegen/rules.js';
-import { hasLanes, RuleTable, STACK_RULES } from '../../codegen/rules.js';
+import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { isVector } from '../../ir/types.js';
@@ -34,7 +34,7 @@ const SCALAR_RULES: Rules[] = [
   FLOAT_LANE_RULES,
   SCALAR_FLOAT_RULES,
   MEMORY_RULES,
-  STACK_RULES,
+  stackRules(),
   WIDE_RULES,
   {
     [Op.StoreMasked]: MASKED_STORE,

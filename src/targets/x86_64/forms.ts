@@ -2,15 +2,16 @@ import { Layout } from '../../../isa/x86_64/layout.js';
 import { avx512Rows, findRow, type Row, row } from '../../../isa/x86_64/rows.js';
 import { bitWidth, byLaneType, Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
-import { Opcode } from './instructions.js';
 
 /** A row of the encoder's table, with what selection and emission need to know of its operands. */
 export interface Form {
   readonly row: Row;
-  readonly opcode: number;
+  /** The row's. */
+  readonly id: number;
   /** How many operands are registers or memory. They come before any immediate. */
   readonly places: number;
-  /** Which of them may be memory, or -1, and how many bytes it then reads. */
+  readonly hasImmediate: boolean;
+  /** Which of the places may be memory, or -1, and how many bytes it then reads. */
   readonly memoryAt: number;
   readonly memoryBytes: number;
   /** Whether a memory operand must be aligned, as SSE's 16-byte ones must. */
@@ -29,14 +30,15 @@ function describe(found: Row): Form {
   const memoryAt = places.findIndex((kind) => kind.includes('m'));
   const memoryBytes = Number(/m(\d+)$/.exec(places[memoryAt] ?? '')?.[1] ?? 0) / 8;
   const needsAlignment = memoryBytes === 16 && !/^(v|movup|movdqu)/.test(found.mnemonic);
-  const opcode = Opcode.FirstRow + found.id;
+
   const isEvex = found.opcode[0] === 'E';
   const { maskedBits = 0, broadcastBytes = 0 } = isEvex ? new Layout(found) : {};
   const hasVectors = places.some((kind) => /^[xyz]/.test(kind));
   return {
     row: found,
-    opcode,
+    id: found.id,
     places: places.length,
+    hasImmediate: /imm\d+$/.test(found.signature),
     memoryAt,
     memoryBytes,
     needsAlignment,
@@ -55,8 +57,8 @@ export function formOfRow(found: Row): Form {
   return FORMS[found.id];
 }
 
-export function formOfOpcode(opcode: number): Form {
-  return FORMS[opcode - Opcode.FirstRow];
+export function formOfId(id: number): Form {
+  return FORMS[id];
 }
 
 /** The bits that a general register's instructions use for `type`. */
@@ -170,3 +172,15 @@ export function simdForms(cpu: Cpu, bits: number): SimdForms {
 
 /** The letter for a float's precision in a mnemonic, as in `addss` and `addpd`. */
 export const precisionOf = byLaneType({ [Type.F32]: 's', [Type.F64]: 'd' });
+
+const MOVZX_8 = form('movzx r32, rm8');
+
+/** By the source's type: each clears the register above it. */
+export const ZERO_EXTEND: Partial<Record<Type, Form>> = {
+  [Type.Bool]: MOVZX_8,
+  [Type.I8]: MOVZX_8,
+  [Type.I16]: form('movzx r32, rm16'),
+  [Type.I32]: form('mov r32, rm32'),
+  [Type.I64]: form('mov r64, rm64'),
+  [Type.Ptr]: form('mov r64, rm64'),
+};

@@ -103,14 +103,6 @@ function fromAbi({ file, number }: AbiRegister): Register {
   return file === 'general' ? number : FIRST_XMM + number;
 }
 
-/** For an instruction that overwrites these general registers, with any CPU's classes. */
-export function clobbering(...destroyed: Register[]): Clobbers {
-  const units = destroyed.reduce((all, register) => all | REGISTERS[register].units, 0);
-  return Array.from({ length: ClassId.LowYmm + 1 }, (_, id) =>
-    id === ClassId.General ? units : 0,
-  );
-}
-
 export function registerFileFor(cpu: Cpu): RegisterFile {
   const registers = cpu.avx512f ? REGISTERS : REGISTERS.slice(0, FIRST_HIGH);
   const classes = classesFor(cpu);

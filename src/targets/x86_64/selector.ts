@@ -1,4 +1,6 @@
-import { type MachineFunction, Role } from '../../codegen/machine-function.js';
+import type { MachineFunction } from '../../codegen/machine-function.js';
+import type { Argument } from '../../codegen/opcode.js';
+import { Address, Anchor } from '../../codegen/opcode.js';
 import { Selector } from '../../codegen/selector.js';
 import { alignOf } from '../../ir/access.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
@@ -6,8 +8,9 @@ import { Op } from '../../ir/op.js';
 import { bitWidth, isFloat, isVector, type Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
 import { type Form, type SimdForms, simdForms } from './forms.js';
-import { ANCHOR_SHIFT, Anchor, Mode, SCALE_SHIFT } from './instructions.js';
-import { Address, addressOf } from './scalar/addresses.js';
+import { Variant } from './instructions.js';
+import { opcodeOf } from './opcodes.js';
+import { addressOf } from './scalar/addresses.js';
 
 /** A register operand, by its value, or a memory operand. */
 export type Source = Value | Address;
@@ -44,9 +47,9 @@ export abstract class X86Selector extends Selector {
     return addressOf(this, body.operand(value, 0));
   }
 
-  /** `result = form(source)`. */
-  unary(form: Form, result: Value, source: Source, immediate = 0, mode = Mode.Plain): Value {
-    this.instruction(form, mode, immediate, result, source);
+  /** `result = form(source)`, whether the form overwrites its source or not. */
+  unary(form: Form, result: Value, source: Source, immediate = 0, variant = Variant.Plain): Value {
+    this.instruction(form, variant, immediate, result, source);
     return result;
   }
 
@@ -57,90 +60,83 @@ export abstract class X86Selector extends Selector {
     left: Value,
     right: Source,
     immediate = 0,
-    mode = Mode.Plain,
+    variant = Variant.Plain,
   ): Value {
-    const shape = form.places === 2 ? mode | Mode.TwoAddress : Mode.Plain;
-    this.instruction(form, shape, immediate, result, left, right);
-    return result;
-  }
-
-  /** A `binary` whose operands may be exchanged, which folds a load from either. */
-  commutative(form: Form, result: Value, left: Value, right: Value, mode = Mode.Plain): Value {
-    const folded = this.source(right, form);
-    const other = folded === right ? this.source(left, form) : left;
-    if (other !== left) return this.binary(form, result, right, other, 0, mode | Mode.Commutes);
-    return this.binary(form, result, left, folded, 0, mode | Mode.Commutes);
-  }
-
-  /**
-   * `result = form(value)`, for a form with one place that it reads and writes, or its VEX twin.
-   */
-  update(form: Form, result: Value, value: Value, immediate = 0, mode = Mode.Plain): Value {
     this.instruction(
       form,
-      form.places === 1 ? mode | Mode.TwoAddress : mode,
+      form.places === 2 ? variant : Variant.Plain,
       immediate,
       result,
-      value,
+      left,
+      right,
     );
     return result;
   }
 
-  /** A store, a comparison, or anything else with no result in a place. */
-  effect(
+  /** A `binary` whose operands may be exchanged, which folds a load from either. */
+  commutative(
     form: Form,
-    first: Source,
-    second: Source = NO_VALUE,
-    immediate = 0,
-    mode = Mode.Plain,
-  ): void {
-    this.instruction(form, mode, immediate, NO_VALUE, first, second);
+    result: Value,
+    left: Value,
+    right: Value,
+    variant = Variant.Plain,
+  ): Value {
+    const folded = this.source(right, form);
+    const other = folded === right ? this.source(left, form) : left;
+    if (other !== left)
+      return this.binary(form, result, right, other, 0, variant | Variant.Commutes);
+    return this.binary(form, result, left, folded, 0, variant | Variant.Commutes);
   }
 
-  /** Any row. Fixed operands, clobbers and flags can be added to `fn` afterwards. */
+  /** A store, a comparison, or anything else with no result. */
+  effect(form: Form, first: Source, second: Source = NO_VALUE, immediate = 0): void {
+    this.instruction(form, Variant.Plain, immediate, NO_VALUE, first, second);
+  }
+
+  /** A row with several results or with fixed registers: see `opcodeOf` for the arguments. */
+  emit(form: Form, ...args: Argument[]): void {
+    this.fn.add(
+      opcodeOf(form, typeof args[0] === 'object' ? Variant.ToMemory : Variant.Plain),
+      0,
+      args,
+    );
+  }
+
+  /** Any row with at most one result. */
   instruction(
     form: Form,
-    mode: Mode,
+    variant: Variant,
     immediate: number,
     result: Value,
-    a: Source = NO_VALUE,
-    b: Source = NO_VALUE,
-    c: Source = NO_VALUE,
+    a?: Source,
+    b?: Source,
+    c?: Source,
   ): void {
-    const { fn } = this;
-    const address = typeof a === 'object' ? a : typeof b === 'object' ? b : c;
-    if (typeof address === 'object') {
-      const { anchor, anchorId, base, index, scale, displacement } = address;
-      const parts = Mode.HasAddress | (base ? Mode.HasBase : 0) | (index ? Mode.HasIndex : 0);
-      const bits = mode | parts | (scale << SCALE_SHIFT) | (anchor << ANCHOR_SHIFT);
-      fn.begin(form.opcode, bits, immediate, displacement, anchorId);
-    } else {
-      fn.begin(form.opcode, mode, immediate);
-    }
-    if (result) fn.def(result);
-    let place = result ? 1 : 0;
-    if (mode & (Mode.TwoAddress | Mode.Fused)) {
-      fn.use(a as Value, mode & Mode.Fused ? Role.Tied : Role.Tied | Role.MayBeSlot);
-    } else {
-      if (mode & Mode.Merging) place = form.places - 1;
-      this.addSource(form, place++, a, Role.Use);
-    }
-    // The copy into the result comes first, so it must not overwrite any other value.
-    const isFree = mode & (Mode.Commutes | Mode.Fused);
-    const role = isFree ? Role.Tied : mode & Mode.TwoAddress ? Role.Apart : Role.Use;
-    this.addSource(form, place++, b, b === a && !isFree ? Role.Use : role);
-    this.addSource(form, place, c, c === a && !isFree ? Role.Use : role);
+    this.under(NO_VALUE, form, variant, immediate, result, a, b, c);
   }
 
-  private addSource(form: Form, place: number, source: Source, role: Role): void {
-    const { fn } = this;
-    if (typeof source === 'object') {
-      const addressRole = role === Role.Use ? role : Role.Apart;
-      if (source.base) fn.use(source.base, addressRole);
-      if (source.index) fn.use(source.index, addressRole);
-    } else if (source) {
-      const fitsSlot = place === form.memoryAt && form.memoryBytes <= fn.classOf(source).bytes;
-      fn.use(source, fitsSlot ? role | Role.MayBeSlot : role);
-    }
+  /** The same, under a mask if there is one. */
+  under(
+    mask: Value,
+    form: Form,
+    variant: Variant,
+    immediate: number,
+    result: Value,
+    a?: Source,
+    b?: Source,
+    c?: Source,
+  ): void {
+    const args: Argument[] = result ? [result] : [];
+    if (a) args.push(a);
+    if (b) args.push(b);
+    if (c) args.push(c);
+    if (form.hasImmediate) args.push(immediate);
+    if (mask) args.push(mask);
+    const added =
+      (mask ? Variant.Masked : 0) | (typeof args[0] === 'object' ? Variant.ToMemory : 0);
+    const opcode = opcodeOf(form, variant | added);
+    if (args.length !== opcode.roles.length)
+      throw new Error(`wrong operands for '${form.row.signature}'`);
+    this.fn.add(opcode, 0, args);
   }
 }

@@ -1,25 +1,12 @@
-import { NOT_IN_FRAME } from '../../../codegen/selector.js';
+import { Address, Anchor } from '../../../codegen/opcode.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
-import { isInt32, isZero } from '../../../ir/constants.js';
-import { isPreemptible } from '../../../ir/items.js';
+import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { type Access, fitsScaled, fitsUnscaled } from '../accesses.js';
-import { AccessMode, Anchor, Indexing, Opcode } from '../instructions.js';
+import { accessWith } from '../emit/macros.js';
+import { Indexing, Mode } from '../instructions.js';
 import type { A64Selector } from '../selector.js';
 import { extensionOf, foldedAmount, SIGNED } from './operands.js';
-
-/** A memory operand: an anchor or a base, with an offset; or a base with an index. */
-export class Address {
-  anchor: Anchor = Anchor.None;
-  anchorId = 0;
-  index: Value = NO_VALUE;
-
-  /** With an index, `offset` is its `Indexing`. */
-  constructor(
-    public base: Value,
-    public offset: number,
-  ) {}
-}
 
 function fitsAccess(offset: number, size: number): boolean {
   return fitsScaled(offset, size) || fitsUnscaled(offset);
@@ -43,22 +30,19 @@ function indexedAddress(s: A64Selector, base: Value, offset: Value, size: number
   const isScaled = size > 0 && foldedAmount(s, offset, Op.Shl) === size;
   const index = isScaled ? s.left(offset) : offset;
   const extension = extensionOf(s, index);
-  const address = new Address(base, isScaled ? Indexing.Scaled : Indexing.Whole);
-  address.index = index;
+  const address = new Address(base, 0, index, isScaled ? Indexing.Scaled : Indexing.Whole);
   if (extension === 2 || extension === 2 + SIGNED) {
     address.index = s.left(index);
-    address.offset += extension & SIGNED ? Indexing.Signed32 : Indexing.Unsigned32;
+    address.scale += extension & SIGNED ? Indexing.Signed32 : Indexing.Unsigned32;
   }
   return address;
 }
 
 /** `offset` bytes past `base`, which may be floating. */
 export function addressAt(s: A64Selector, base: Value, offset: number): Address {
-  const area = s.isFloating(base) ? s.areaOf(base) : NOT_IN_FRAME;
-  if (area === NOT_IN_FRAME) return new Address(base, offset);
-  const address = new Address(NO_VALUE, s.offsetOf(base) + offset);
-  address.anchor = Anchor.Frame;
-  address.anchorId = area;
+  const address = s.anchorOf(base);
+  if (address?.anchor !== Anchor.Frame) return new Address(base, offset);
+  address.offset += offset;
   return address;
 }
 
@@ -66,20 +50,15 @@ function floatingAddress(s: A64Selector, pointer: Value, size: number): Address 
   const { body } = s;
   const base = s.baseOf(pointer);
   if (body.op(base) !== Op.Addr) return addressAt(s, pointer, 0);
-  const item = body.module.items[body.aux(base)];
-  const offset = s.offsetOf(pointer);
+  const address = s.anchorOf(pointer) as Address;
+  const { offset } = address;
+  const item = body.module.items[address.anchorId];
   const { align = 1 } = item.attributes;
   // The access holds its address's low bits divided by its size, so they must divide.
   const isAligned = ((align | offset) & ((1 << size) - 1)) === 0;
   const isOnFirstPage = offset >= 0 && offset < Math.min(align, 4096);
-  if (
-    isAligned &&
-    !isPreemptible(item, body.module.target) &&
-    (isOnFirstPage || s.hasOneUse(base))
-  ) {
-    const address = new Address(s.page(item.index, isOnFirstPage ? 0 : offset), offset);
-    address.anchor = Anchor.Item;
-    address.anchorId = item.index;
+  if (isAligned && address.anchor === Anchor.Item && (isOnFirstPage || s.hasOneUse(base))) {
+    address.base = s.page(item.index, isOnFirstPage ? 0 : offset);
     return address;
   }
   return fitsAccess(offset, size) ? new Address(base, offset) : new Address(pointer, 0);
@@ -89,29 +68,14 @@ function floatingAddress(s: A64Selector, pointer: Value, size: number): Address 
 export function access(
   s: A64Selector,
   kind: Access,
-  { anchor, anchorId, base, index, offset }: Address,
+  address: Address,
   first: Value,
   second = NO_VALUE,
   isVolatile = false,
 ): void {
-  const { fn, body } = s;
-  const mayBeZero = !kind.isLoad && !kind.isVector;
-  const firstIsZero = mayBeZero && isZero(body, first);
-  const secondIsZero = mayBeZero && second !== NO_VALUE && isZero(body, second);
-  const mode =
-    (firstIsZero ? AccessMode.FirstIsZero : 0) |
-    (secondIsZero ? AccessMode.SecondIsZero : 0) |
-    (second ? AccessMode.Pair : 0) |
-    (isVolatile ? AccessMode.Volatile : 0) |
-    (index ? AccessMode.Indexed : 0);
-  fn.begin(Opcode.Access, mode | anchor, kind.id, offset, anchorId);
-  if (kind.isLoad) {
-    fn.def(first);
-    if (second) fn.def(second);
-  } else {
-    if (!firstIsZero) fn.use(first);
-    if (second && !secondIsZero) fn.use(second);
-  }
-  if (base) fn.use(base);
-  if (index) fn.use(index);
+  s.fn.add(accessWith(kind, second ? 1 : 0), isVolatile ? Mode.Volatile : Mode.Plain, [
+    first,
+    second,
+    address,
+  ]);
 }

@@ -1,7 +1,9 @@
 import { ZR } from '../../../../isa/aarch64/registers.js';
 import { spell } from '../../../../isa/aarch64/row.js';
 import { type Row, row } from '../../../../isa/aarch64/rows.js';
-import type { Emitter } from '../../../codegen/emitter.js';
+import { Effect } from '../../../../isa/effects.js';
+import type { Label } from '../../../codegen/code-buffer.js';
+import { Opcode, Role } from '../../../codegen/opcode.js';
 import { type Ordering, orderingOf, type Update, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
@@ -9,8 +11,9 @@ import type { Type } from '../../../ir/types.js';
 import { Condition } from '../../arm-family/conditions.js';
 import { loadOf, storeOf } from '../accesses.js';
 import type { Assembler } from '../emit/assembler.js';
+import type { A64Emitter } from '../emit/emitter.js';
 import { family, sizeOf } from '../forms.js';
-import { Mode, Opcode, Test } from '../instructions.js';
+import { Test } from '../instructions.js';
 import { SCRATCH } from '../registers.js';
 import { type A64Selector, type Rules, ZERO } from '../selector.js';
 import { access, addressOf } from './addresses.js';
@@ -73,7 +76,7 @@ function selectLoadOrStore(s: A64Selector, node: Value): void {
     access(s, kind, addressOf(s, s.left(node), kind.size), value, NO_VALUE, true);
   } else {
     const form = (isLoad ? LOAD_ACQUIRE : STORE_RELEASE)(type);
-    s.instruction(form, Mode.Ordered, isLoad ? node : NO_VALUE, NO_VALUE, value, s.left(node));
+    s.emit(form, value, s.left(node));
   }
 }
 
@@ -89,12 +92,11 @@ function selectUpdate(s: A64Selector, node: Value): void {
     const prepared = preparation
       ? s.emit(onRegisters(preparation, type), s.temp(type), ZERO, operand, 0)
       : operand;
-    s.instruction(single(name, aux, type), Mode.Ordered, node, NO_VALUE, prepared, node, pointer);
+    s.emit(single(name, aux, type), prepared, node, pointer);
     return;
   }
   const prepared = compares ? extended(s, operand, update.startsWith('s')) : operand;
-  s.fn.begin(Opcode.UpdateLoop, aux).earlyDef(node).earlyDef(s.temp(type));
-  s.fn.use(pointer).use(prepared);
+  s.add(UPDATE_LOOP, node, s.temp(type), pointer, prepared, aux);
 }
 
 function selectExchange(s: A64Selector, node: Value): void {
@@ -102,16 +104,16 @@ function selectExchange(s: A64Selector, node: Value): void {
   const [pointer, expected, value] = s.body.operands(node);
   if (s.cpu.lse) {
     const form = single('cas', aux, s.typeOf(node));
-    s.instruction(form, Mode.Ordered | Mode.Updates, node, expected, node, value, pointer);
+    s.emit(form, node, expected, value, pointer);
     return;
   }
   const comparand = extended(s, expected, false);
-  s.fn.begin(Opcode.ExchangeLoop, aux).earlyDef(node).use(pointer).use(comparand).use(value);
+  s.add(EXCHANGE_LOOP, node, pointer, comparand, value, aux);
 }
 
 function selectFence(s: A64Selector, node: Value): void {
   const form = row(orderingOf(s.body.aux(node)) === 'acquire' ? 'dmb ishld' : 'dmb ish');
-  s.instruction(form, Mode.Ordered, NO_VALUE, NO_VALUE);
+  s.emit(form);
 }
 
 export const ATOMIC_RULES: Rules = {
@@ -136,8 +138,14 @@ function compareWithOld(
 }
 
 /** Emits what makes the new value, and returns its register. */
-function combine(asm: Assembler, update: Update, type: Type, registers: readonly number[]): number {
-  const [old, updated, , operand] = registers;
+function combine(
+  asm: Assembler,
+  update: Update,
+  type: Type,
+  old: number,
+  updated: number,
+  operand: number,
+): number {
   const how = IN_LOOP[update];
   if (how === undefined) return operand;
   if (typeof how === 'number') {
@@ -152,23 +160,41 @@ function combine(asm: Assembler, update: Update, type: Type, registers: readonly
 
 /**
  * Either loop is one instruction to the allocator, since a spill inside it might fail it for ever.
+ * `change` comes between the load and the store, and returns the register to store.
  */
-export function emitExclusiveLoop(emitter: Emitter, asm: Assembler, at: number): void {
-  const { code, fn, body } = emitter;
-  const aux = fn.immediate(at, 0);
-  const type = body.type(emitter.operandValue(at, 0));
+function emitLoop(
+  e: A64Emitter,
+  aux: number,
+  old: number,
+  pointer: number,
+  change: (type: Type, done: Label) => number,
+): void {
+  const { asm, code } = e;
+  const type = e.body.type(e.value(0));
   const [acquire, release] = ORDER_LETTERS[orderingOf(aux)];
-  const registers = [0, 1, 2, 3].map((index) => emitter.register(at, index));
-  const isExchange = fn.opcode(at) === Opcode.ExchangeLoop;
-  const [old, pointer] = [registers[0], registers[isExchange ? 1 : 2]];
   const [again, done] = [code.mark(), code.newLabel()];
   asm.emit(sized(`ld${acquire}xr? Rt, [Xn|SP]`, type), old, pointer);
-  if (isExchange) {
-    compareWithOld(asm, type, registers[2], old, false);
-    asm.branchIf(Condition.Ne, done);
-  }
-  const stored = isExchange ? registers[3] : combine(asm, updateOf(aux), type, registers);
-  asm.emit(sized(`st${release}xr? Ws, Rt, [Xn|SP]`, type), SCRATCH, stored, pointer);
+  asm.emit(sized(`st${release}xr? Ws, Rt, [Xn|SP]`, type), SCRATCH, change(type, done), pointer);
   asm.branchOn(Test.NotZero, SCRATCH, 31, again);
   code.bind(done);
 }
+
+const UPDATE_LOOP = new Opcode<A64Emitter>(
+  [Role.EarlyDef, Role.EarlyDef, Role.Use, Role.Use, Role.Immediate],
+  (e, old, updated, pointer, operand, aux) =>
+    emitLoop(e, aux, old, pointer, (type) =>
+      combine(e.asm, updateOf(aux), type, old, updated, operand),
+    ),
+  Effect.UpdatesMemory | Effect.WritesFlags,
+);
+
+const EXCHANGE_LOOP = new Opcode<A64Emitter>(
+  [Role.EarlyDef, Role.Use, Role.Use, Role.Use, Role.Immediate],
+  (e, old, pointer, expected, value, aux) =>
+    emitLoop(e, aux, old, pointer, (type, done) => {
+      compareWithOld(e.asm, type, expected, old, false);
+      e.asm.branchIf(Condition.Ne, done);
+      return value;
+    }),
+  Effect.UpdatesMemory | Effect.WritesFlags,
+);

@@ -100,7 +100,7 @@ function moveField(s: A64Selector, result: Value, field: BitField, old = ZERO): 
   const { source, from, to, width, isSigned } = field;
   const type = s.typeOf(result);
   const rotation = (from - to) & (registerBits(type) - 1);
-  if (old) s.update(BFM(type), result, old, source, rotation, from + width - 1);
+  if (old) s.emit(BFM(type), result, old, source, rotation, from + width - 1);
   else s.emit((isSigned ? SBFM : UBFM)(type), result, source, rotation, from + width - 1);
 }
 

@@ -1,5 +1,6 @@
 import { encodeBitmask } from '../../../../isa/aarch64/immediates.js';
 import { BOUNDS } from '../../../bounds.js';
+import { Pseudo } from '../../../codegen/pseudos.js';
 import type { Body, Value } from '../../../ir/body.js';
 import {
   type FloatCondition,
@@ -18,8 +19,9 @@ import {
   negate,
   stepToNeighbour,
 } from '../../arm-family/conditions.js';
+import { BRANCH_ON_REGISTER } from '../emit/macros.js';
 import { bitsOf, family, registerBits, sizeOf } from '../forms.js';
-import { Opcode, Test } from '../instructions.js';
+import { Test } from '../instructions.js';
 import { type A64Selector, type Rule, type Rules, ZERO } from '../selector.js';
 import { testAny } from '../vector/sve/mask-tests.js';
 import { extended, isZeroAbove } from './extensions.js';
@@ -112,8 +114,8 @@ function testLowBits(s: A64Selector, value: Value, bits: number): void {
 
 function compareFloats(s: A64Selector, node: Value): Condition {
   const [left, right] = [s.left(node), s.right(node)];
-  if (isZero(s.body, right)) s.compare(FCMP_ZERO(s.typeOf(left)), left);
-  else s.compare(FCMP(s.typeOf(left)), left, right);
+  if (isZero(s.body, right)) s.emit(FCMP_ZERO(s.typeOf(left)), left);
+  else s.emit(FCMP(s.typeOf(left)), left, right);
   return AFTER_FCMP[s.body.aux(node) as FloatCondition] as Condition;
 }
 
@@ -174,11 +176,11 @@ function compareInChain(s: A64Selector, node: Value, depth: number): Condition {
   const isOpen = isAnd ? first : negate(first);
   const otherwise = SATISFYING[isAnd ? negate(condition) : condition];
   const value = isFloat ? Number.NaN : comparand(body, right, aux);
-  if (isFloat) s.compare(FCCMP(type), left, right, otherwise, isOpen);
+  if (isFloat) s.emit(FCCMP(type), left, right, otherwise, isOpen);
   else if (Math.abs(value) < 32) {
     const form = (value < 0 ? CCMN_IMMEDIATE : CCMP_IMMEDIATE)(type);
-    s.compare(form, widened(s, left, aux), Math.abs(value), otherwise, isOpen);
-  } else s.compare(CCMP(type), widened(s, left, aux), widened(s, right, aux), otherwise, isOpen);
+    s.emit(form, widened(s, left, aux), Math.abs(value), otherwise, isOpen);
+  } else s.emit(CCMP(type), widened(s, left, aux), widened(s, right, aux), otherwise, isOpen);
   return condition;
 }
 
@@ -231,7 +233,7 @@ function singleBit(body: Body, value: Value): number {
 
 /** `bit` is the one to test, or the highest of the register. */
 function branchOn(s: A64Selector, test: Test, value: Value, bit: number): true {
-  s.fn.begin(Opcode.Branch, test, bit).use(value);
+  s.add(BRANCH_ON_REGISTER, bit, test, value);
   return true;
 }
 
@@ -260,8 +262,7 @@ function selectBranch(s: A64Selector, node: Value): void {
   const setter = setterOf(s, test);
   if (!setter) branchOn(s, Test.BitSet ^ flip, uncut(s, test), 0);
   else if (setter !== compareIntegers || !branchWithoutFlags(s, test, flip)) {
-    const condition = setter(s, test, 0) ^ flip;
-    s.fn.begin(Opcode.Branch, Test.Flags, condition);
+    s.add(Pseudo.BranchOnFlags, setter(s, test, 0) ^ flip);
   }
 }
 
@@ -280,6 +281,6 @@ export const CONDITION_RULES: Rules = {
   [Op.UsubOverflow]: OVERFLOW,
   [Op.Branch]: { select: selectBranch },
   [Op.JumpTable]: {
-    select: (s, node) => s.fn.begin(Opcode.JumpTable).def(s.temp(Type.Ptr)).use(s.left(node)),
+    select: (s, node) => s.add(Pseudo.JumpTable, s.temp(Type.Ptr), s.left(node)),
   },
 };

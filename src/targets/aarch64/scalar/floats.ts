@@ -73,7 +73,7 @@ function selectCopysign(s: A64Selector, node: Value): void {
   const signBit = 1n << BigInt(bitsOf(type) - 1);
   // Whichever mask one instruction can make.
   const [form, mask] = bitsOf(type) === 32 ? [BIT, signBit] : [BIF, signBit - 1n];
-  s.update(form, node, s.left(node), s.right(node), integerConstant(s.body, lanes, mask));
+  s.emit(form, node, s.left(node), s.right(node), integerConstant(s.body, lanes, mask));
 }
 
 /** Operations whose result is never a signalling NaN. */

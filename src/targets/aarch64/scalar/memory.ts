@@ -1,13 +1,15 @@
 import { row } from '../../../../isa/aarch64/rows.js';
+import type { Address } from '../../../codegen/opcode.js';
 import { isVolatile } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { isVector, Type } from '../../../ir/types.js';
+import { isVector } from '../../../ir/types.js';
 import { type Access, STORES, storeOf, VECTOR_STORES } from '../accesses.js';
+import { accessWith } from '../emit/macros.js';
 import { family } from '../forms.js';
-import { Mode } from '../instructions.js';
 import type { A64Selector, Rules } from '../selector.js';
+import { ZERO } from '../selector.js';
 import { access, addressAt, addressOf } from './addresses.js';
 import { baseOf, isUnderAligned, kindOf, offsetOf, SELECTED } from './pairing.js';
 
@@ -33,8 +35,9 @@ function selectPair(s: A64Selector, node: Value, kind: Access): boolean {
   const address = addressAt(s, baseOf(body, node), offsetOf(body, lower));
   const [first, second] = [transferred(s, lower), transferred(s, upper)];
   const isClearing = !kind.isLoad && isZero(body, first) && isZero(body, second);
-  if (isClearing && kind.size === 2 && !s.cpu.strictAlign) access(s, STORES[3], address, first);
-  else access(s, isClearing && kind.size === 3 ? STORES[3] : kind, address, first, second);
+  if (isClearing && kind.size === 2 && !s.cpu.strictAlign) access(s, STORES[3], address, ZERO);
+  else if (isClearing && kind.size === 3) clearPair(s, address);
+  else access(s, kind, address, first, second);
   return true;
 }
 
@@ -46,7 +49,7 @@ function selectAccess(s: A64Selector, node: Value, kind: Access, value: Value): 
 function selectLoad(s: A64Selector, node: Value): void {
   const kind = kindOf(s.body, node);
   if (isUnderAligned(s.body, node, s.cpu)) {
-    s.instruction(LOAD_BYTES, Mode.Ordered, node, NO_VALUE, node, s.left(node));
+    s.emit(LOAD_BYTES, node, s.left(node));
   } else if (!selectPair(s, node, kind)) selectAccess(s, node, kind, node);
 }
 
@@ -56,7 +59,7 @@ function selectStore(s: A64Selector, node: Value): void {
   const value = s.right(node);
   if (selectPair(s, node, kind)) return;
   if (isUnderAligned(body, node, s.cpu)) {
-    s.instruction(STORE_BYTES, Mode.Ordered, NO_VALUE, NO_VALUE, value, s.left(node));
+    s.emit(STORE_BYTES, value, s.left(node));
   } else if (isZero(body, value)) storeZero(s, node, kind);
   else if (s.canFold(value, Op.ExtractLane)) storeLane(s, node, value, kind.size);
   else if (s.canFold(value, Op.Bitcast) && !isVector(s.typeOf(value))) {
@@ -64,15 +67,19 @@ function selectStore(s: A64Selector, node: Value): void {
   } else selectAccess(s, node, kind, value);
 }
 
+function clearPair(s: A64Selector, address: Address): void {
+  s.add(accessWith(STORES[3], 1), ZERO, ZERO, address);
+}
+
 /** From the zero register, which saves clearing a vector register. */
 function storeZero(s: A64Selector, node: Value, kind: Access): void {
   const { body } = s;
   const offset = offsetOf(body, node);
-  const zero = body.constant(Type.I64, 0, 0);
-  if (kind.size < 4) selectAccess(s, node, STORES[kind.size], zero);
+
+  if (kind.size < 4) selectAccess(s, node, STORES[kind.size], ZERO);
   else if (offset % 8 !== 0 || Math.abs(offset) > 504 || isVolatile(body.aux(node))) {
     selectAccess(s, node, kind, s.right(node));
-  } else access(s, STORES[3], addressAt(s, baseOf(body, node), offset), zero, zero);
+  } else clearPair(s, addressAt(s, baseOf(body, node), offset));
 }
 
 function storeLane(s: A64Selector, node: Value, value: Value, size: number): void {
@@ -80,7 +87,7 @@ function storeLane(s: A64Selector, node: Value, value: Value, size: number): voi
   if (lane === 0) selectAccess(s, node, VECTOR_STORES[size], vector);
   else {
     const store = STORE_LANE(s.typeOf(value));
-    s.instruction(store, Mode.Ordered, NO_VALUE, NO_VALUE, vector, lane, s.left(node));
+    s.emit(store, vector, lane, s.left(node));
   }
 }
 

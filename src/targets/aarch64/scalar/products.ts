@@ -55,6 +55,6 @@ export function emitProduct(
   const form = (lane ? forms.byLane : forms.whole)(type);
   const whole = lane && !inRight ? right : left;
   const [factor, index] = lane ?? [right, 0];
-  if (addend) s.update(form, result, addend, whole, factor, index);
+  if (addend) s.emit(form, result, addend, whole, factor, index);
   else s.emit(form, result, whole, factor, index);
 }

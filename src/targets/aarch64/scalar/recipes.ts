@@ -5,13 +5,10 @@ import {
   NOT_ENCODABLE,
 } from '../../../../isa/aarch64/immediates.js';
 import { type Row, row } from '../../../../isa/aarch64/rows.js';
-import { NOT_IN_FRAME } from '../../../codegen/selector.js';
 import type { Value } from '../../../ir/body.js';
-import { isPreemptible } from '../../../ir/items.js';
-import { Op } from '../../../ir/op.js';
 import { bitWidth, byLaneType, isFloat, isVector, Type } from '../../../ir/types.js';
+import { ADDRESS_OF, MOVE_IMMEDIATE, PAGE_OF, POOLED } from '../emit/macros.js';
 import { bitsOf, bySize, family } from '../forms.js';
-import { Anchor, Opcode } from '../instructions.js';
 import type { A64Selector } from '../selector.js';
 import { unsignedLow } from './operands.js';
 
@@ -68,31 +65,21 @@ function moveFor({ body }: A64Selector, literal: Value): Move | undefined {
 }
 
 function materialiseLiteral(s: A64Selector, literal: Value): void {
-  const { body, fn } = s;
+  const { body } = s;
   const type = body.type(literal);
   if (!isFloat(type) && !isVector(type)) {
     const high = bitsOf(type) === 64 ? body.high(literal) : 0;
-    fn.begin(Opcode.MoveImmediate, unsignedLow(body, literal), high).def(literal);
+    s.add(MOVE_IMMEDIATE, literal, unsignedLow(body, literal), high);
     return;
   }
   const move = moveFor(s, literal);
-  if (move) s.emit(move[0], literal, move[1], move[2]);
-  else fn.begin(Opcode.Literal).def(literal);
+  if (move) s.emit(move[0], literal, move[1], move[2] ?? 0);
+  else s.add(POOLED, literal);
 }
 
 export function materialise(s: A64Selector, value: Value): void {
-  const { body, fn } = s;
-  if (body.op(value) === Op.Const) {
-    materialiseLiteral(s, value);
-    return;
-  }
-  const [page, area] = [s.pages.get(value), s.areaOf(value)];
-  if (page) fn.begin(Opcode.Page, Anchor.Item, page.item, page.offset);
-  else if (area !== NOT_IN_FRAME) fn.begin(Opcode.Address, Anchor.Frame, area, s.offsetOf(value));
-  else {
-    const item = body.module.items[body.aux(s.baseOf(value))];
-    const anchor = isPreemptible(item, body.module.target) ? Anchor.Got : Anchor.Item;
-    fn.begin(Opcode.Address, anchor, item.index, s.offsetOf(value));
-  }
-  fn.def(value);
+  const [page, address] = [s.pages.get(value), s.anchorOf(value)];
+  if (page) s.add(PAGE_OF, value, page);
+  else if (address) s.add(ADDRESS_OF, value, address);
+  else materialiseLiteral(s, value);
 }

@@ -1,10 +1,9 @@
 import { sumWithCarry } from '../../../codegen/legalise/carries.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
-import { NO_VALUE, type Value } from '../../../ir/body.js';
+import type { Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { family } from '../forms.js';
-import { Mode } from '../instructions.js';
 import type { Rules } from '../selector.js';
 import { ADDS, SUBS } from './operands.js';
 
@@ -26,10 +25,8 @@ export const WIDE_RULES: Rules = {
       const [xLow, xHigh, yLow, yHigh] = body.operands(node);
       const isAdd = body.aux(node) === Op.Add;
       const first = (isAdd ? ADDS : SUBS).shifted[0](Type.I64);
-      s.instruction(first, Mode.Ordered, low, NO_VALUE, low, xLow, yLow, 0);
-      if (!s.isDemanded(high)) return;
-      s.emit((isAdd ? ADC : SBC)(Type.I64), high, xHigh, yHigh);
-      s.fn.readsFlags();
+      s.emit(first, low, xLow, yLow, 0);
+      if (s.isDemanded(high)) s.emit((isAdd ? ADC : SBC)(Type.I64), high, xHigh, yHigh);
     },
   },
 };

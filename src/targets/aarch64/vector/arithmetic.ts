@@ -78,7 +78,7 @@ function selectLong(
   const kind = wideningOf(s, left);
   if (kind === NONE || kind !== wideningOf(s, right)) return false;
   const form = forms[kind](narrowed(s.typeOf(node)));
-  if (addend) s.update(form, result, addend, s.left(left), s.left(right));
+  if (addend) s.emit(form, result, addend, s.left(left), s.left(right));
   else s.emit(form, result, s.left(left), s.left(right));
   return true;
 }
@@ -108,7 +108,7 @@ const [USRA, SSRA] = ['usra', 'ssra'].map((name) => family(`${name} Vd.T, Vn.T, 
 
 function selectDot(s: A64Selector, result: Value, dot: Value, addend: Value): void {
   const form = s.body.op(dot) === Op.SdotQuads ? SDOT : UDOT;
-  s.update(form, result, addend, s.left(dot), s.right(dot));
+  s.emit(form, result, addend, s.left(dot), s.right(dot));
 }
 
 const DOT_RULE: Rule = {
@@ -135,7 +135,7 @@ function accumulate(s: A64Selector, forms: Sum, node: Value, left: Value, right:
     commonAmount(s.body, right) > 0
   ) {
     const form = (op === Op.Lshr ? USRA : SSRA)(type);
-    s.update(form, node, left, s.left(right), commonAmount(s.body, right));
+    s.emit(form, node, left, s.left(right), commonAmount(s.body, right));
   } else return false;
   return true;
 }
@@ -243,7 +243,7 @@ const ROTATE: Rule = {
     if (halfTurn) s.emit(halfTurn, node, value);
     else {
       const upper = s.emit(SHL(type), s.temp(type), value, leftward);
-      s.update(SRI(type), node, upper, value, bitsOf(type) - leftward);
+      s.emit(SRI(type), node, upper, value, bitsOf(type) - leftward);
     }
   },
 };
@@ -275,7 +275,7 @@ function selectPopcnt(s: A64Selector, node: Value): void {
   if (s.cpu.dotprod && size >= 2) {
     const [zeros, ones] = [0, 1].map((byte) => integerConstant(s.body, BYTES, byte));
     reached = 2;
-    counts = s.update(UDOT, into(reached), zeros, counts, ones);
+    counts = s.emit(UDOT, into(reached), zeros, counts, ones);
   }
   for (; reached < size; reached++) counts = s.emit(UADDLP(reached), into(reached + 1), counts);
 }

@@ -5,7 +5,6 @@ import { Op } from '../../../ir/op.js';
 import { isFloat, isMask, isVector, Type } from '../../../ir/types.js';
 import { VECTOR_LOADS } from '../accesses.js';
 import { bitsOf, type Family, family, sizeOf } from '../forms.js';
-import { Mode } from '../instructions.js';
 import { access, addressOf } from '../scalar/addresses.js';
 import { onOperand } from '../scalar/floats.js';
 import { laneHolding } from '../scalar/products.js';
@@ -38,7 +37,7 @@ function selectSplat(s: A64Selector, node: Value): void {
   const [type, value] = [s.typeOf(node), s.left(node)];
   const lane = laneHolding(s, value);
   if (s.canFoldLoad(value)) {
-    s.instruction(LOAD_ALL(type), Mode.Ordered, node, NO_VALUE, node, s.left(value));
+    s.emit(LOAD_ALL(type), node, s.left(value));
   } else if (lane) s.emit(DUP_LANE(type), node, ...lane);
   else s.emit(DUP_GENERAL(type), node, value);
 }
@@ -68,7 +67,7 @@ function selectAlone(s: A64Selector, node: Value, value: Value): void {
     access(s, VECTOR_LOADS[sizeOf(type)], addressOf(s, s.left(value), sizeOf(type)), node);
   } else if (lane) s.emit(DUP_SCALAR(type), node, ...lane);
   else if (bitsOf(type) >= 32) s.emit(FMOV_GENERAL(type), node, value);
-  else s.update(INS_GENERAL(type), node, s.left(node), 0, value);
+  else s.emit(INS_GENERAL(type), node, s.left(node), 0, value);
 }
 
 function selectInsert(s: A64Selector, node: Value): void {
@@ -76,10 +75,9 @@ function selectInsert(s: A64Selector, node: Value): void {
   const lane = laneHolding(s, value);
   if (at === 0 && isZero(s.body, vector)) selectAlone(s, node, value);
   else if (s.canFoldLoad(value)) {
-    const mode = Mode.Ordered | Mode.Updates;
-    s.instruction(LOAD_LANE(type), mode, node, vector, node, at, s.left(value));
-  } else if (lane) s.update(INS_LANE(type), node, vector, at, ...lane);
-  else s.update(INS_GENERAL(type), node, vector, at, value);
+    s.emit(LOAD_LANE(type), node, vector, at, s.left(value));
+  } else if (lane) s.emit(INS_LANE(type), node, vector, at, ...lane);
+  else s.emit(INS_GENERAL(type), node, vector, at, value);
 }
 
 const WIDEN: Rule = {
@@ -96,7 +94,7 @@ function narrowing(name: string): Narrowing {
   const [lower, upper] = [family(`${name} Vd.H, Vn.W`), family(`${name}2 Vd.T, Vn.W`)];
   return (s, node, low = s.left(node), high = s.right(node)) => {
     const type = s.typeOf(node);
-    s.update(upper(type), node, s.emit(lower(type), s.temp(type), low), high);
+    s.emit(upper(type), node, s.emit(lower(type), s.temp(type), low), high);
   };
 }
 
@@ -123,7 +121,7 @@ const NARROWINGS: readonly [Narrowing, (s: A64Selector, value: Value, bits: numb
   [SQXTUN, (s, value, bits) => clamped(s, value, 0, 2 ** bits - 1)],
   [UQXTN, (s, value, bits) => limited(s, value, Op.Umin, 2 ** bits - 1)],
   [
-    (s, node, low, high) => s.emit(UZP2(s.typeOf(node)), node, low, high),
+    (s, node, low = NO_VALUE, high = NO_VALUE) => s.emit(UZP2(s.typeOf(node)), node, low, high),
     (s, value, bits) => {
       const isShift = s.canRepeat(value, Op.Lshr) || s.canRepeat(value, Op.Ashr);
       return isShift && commonAmount(s.body, value) === bits ? s.left(value) : NO_VALUE;
@@ -188,7 +186,7 @@ function selectReduceAdd(s: A64Selector, node: Value): void {
       terms.map((term) => widenedBytes(s, term, half)).find(({ length }) => length === 2),
     );
     if (low && high && String(low.toSorted()) === String(high.toSorted())) {
-      vector = s.update(SDOT, s.temp(BYTES), integerConstant(s.body, BYTES, 0), ...low);
+      vector = s.emit(SDOT, s.temp(BYTES), integerConstant(s.body, BYTES, 0), ...low);
     }
   }
   reduce(s, node, ADDV, ADDP, vector);

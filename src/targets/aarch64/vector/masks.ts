@@ -87,9 +87,9 @@ function selectByMask(s: A64Selector, node: Value): void {
   const spare = [ifFalse, ifTrue].find(isCarried) ?? [mask, ifFalse, ifTrue].find(isSpare);
   if (isZero(s.body, ifFalse)) s.emit(AND, node, ifTrue, mask);
   else if (isZero(s.body, ifTrue)) s.emit(BIC, node, ifFalse, mask);
-  else if (spare === ifFalse) s.update(BIT, node, ifFalse, ifTrue, mask);
-  else if (spare === ifTrue) s.update(BIF, node, ifTrue, ifFalse, mask);
-  else s.update(BSL, node, mask, ifTrue, ifFalse);
+  else if (spare === ifFalse) s.emit(BIT, node, ifFalse, ifTrue, mask);
+  else if (spare === ifTrue) s.emit(BIF, node, ifTrue, ifFalse, mask);
+  else s.emit(BSL, node, mask, ifTrue, ifFalse);
 }
 
 export const MASK_RULES: Rules = {

@@ -26,7 +26,7 @@ function permute(s: A64Selector, node: Value, permutation: Permutation): void {
   else if (kind === 'dup') s.emit(DUP_LANE(lane), node, first, index);
   else if (kind === 'ext') s.emit(EXT, node, first, second, bits >> 3);
   else if (kind === 'rev') s.emit((REVERSALS.get(bits) as Family)(lane), node, first);
-  else if (kind === 'insert') s.update(INS_LANE(lane), node, first, at, second, index);
+  else if (kind === 'insert') s.emit(INS_LANE(lane), node, first, at, second, index);
   else s.emit(INTERLEAVINGS[kind][index](lane), node, first, second);
 }
 
@@ -56,7 +56,7 @@ function lookUp(s: A64Selector, node: Value): void {
       first,
       table((byte) => byte),
     );
-    s.update(
+    s.emit(
       TBX,
       node,
       partial,

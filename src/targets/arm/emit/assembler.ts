@@ -6,12 +6,13 @@ import {
 import { fits } from '../../../../isa/arm/encoder.js';
 import { IP, SP } from '../../../../isa/arm/registers.js';
 import { type Row, row } from '../../../../isa/arm/rows.js';
+import { Effect, Usage } from '../../../../isa/effects.js';
 import type { CodeBuffer, Label } from '../../../codegen/code-buffer.js';
 import { FrameEvent } from '../../../object/unwind/frame-events.js';
 import { lowestBit } from '../../../support/bits.js';
 import type { Condition } from '../../arm-family/conditions.js';
 import type { Cpu } from '../cpu.js';
-import { Mode, when } from '../instructions.js';
+import { declared, Mode, when } from '../instructions.js';
 import { ADD, SUB } from '../scalar/operands.js';
 import { type CodeList, Kind } from './code-list.js';
 
@@ -45,7 +46,9 @@ export class Assembler {
   ) {}
 
   emit(form: Row, mode: Mode, a = 0, b = 0, c = 0, d = 0): void {
-    this.list.add(form.id, mode, a, b, c, d);
+    const { bits } = declared(form);
+    const flags = (bits & Effect.ReadsFlags) | (bits & Effect.WritesFlags ? Mode.Compares : 0);
+    this.list.add(form.id, (mode & (Mode.BothHalves - 1)) | flags, a, b, c, d);
   }
 
   bind(label: Label): void {
@@ -143,8 +146,8 @@ export class Assembler {
       this.emit(form, mode, value, base, offset);
       return;
     }
-    const { file, isWritten } = form.operands[0];
-    const isOwn = file === 'R' && isWritten;
+    const { file } = form.operands[0];
+    const isOwn = file === 'R' && declared(form).usages[0] === Usage.Write;
     const borrows = !isOwn && !this.isIpFree;
     const scratch = isOwn ? value : file === 'R' && value === IP ? 0 : IP;
     const total = borrows && base === SP ? offset + 4 : offset;

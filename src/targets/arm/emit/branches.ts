@@ -1,6 +1,6 @@
 import { A32Encoder, encoderFor, T32Encoder } from '../../../../isa/arm/encoder.js';
 import { ARM_FEATURES } from '../../../../isa/arm/features.js';
-import { Flags, type InstructionSet } from '../../../../isa/arm/registers.js';
+import { Flags, type InstructionSet, SP } from '../../../../isa/arm/registers.js';
 import { type Row, row } from '../../../../isa/arm/rows.js';
 import { FeatureSet } from '../../../../isa/features.js';
 import type { BranchForm } from '../../../codegen/code-buffer.js';
@@ -32,6 +32,7 @@ export function styleOf(set: InstructionSet): CodeStyle {
     instructionAlign: align,
     functionAlign: align,
     loopAlign: align,
+    stackPointer: SP,
   };
 }
 

@@ -1,9 +1,10 @@
 import { ROWS, type Row } from '../../../../isa/arm/rows.js';
+import { Usage } from '../../../../isa/effects.js';
 import type { Label } from '../../../codegen/code-buffer.js';
 import type { FrameEvent } from '../../../object/unwind/frame-events.js';
 import type { IntList } from '../../../support/int-list.js';
 import type { Scratch } from '../../../support/scratch.js';
-import { Mode } from '../instructions.js';
+import { declared, Mode } from '../instructions.js';
 
 /** What an entry is, unless it is the `id` of a row. */
 export const enum Kind {
@@ -163,10 +164,11 @@ export class CodeList {
   /** The general registers among a row's operands, as bits: all, or only those that it writes. */
   registers(at: number, onlyWritten = false): number {
     const { operands } = this.row(at);
+    const { usages } = declared(this.row(at));
     let mask = 0;
     for (let index = 0; index < operands.length; index++) {
-      const { file, isWritten } = operands[index];
-      if (file === 'R' && (isWritten || !onlyWritten)) mask |= 1 << this.operand(at, index);
+      const counts = !onlyWritten || usages[index] !== Usage.Read;
+      if (counts && operands[index].file === 'R') mask |= 1 << this.operand(at, index);
     }
     return mask;
   }

@@ -110,7 +110,7 @@ export class FrameEmitter {
   }
 
   /** The new area takes the place of the outgoing arguments, which move below it. */
-  allocate(result: number, scratch: number, size: number, align: number): void {
+  allocate(result: number, size: number, align: number, scratch: number): void {
     const { asm } = this;
     const { frame } = this.emitter;
     asm.addWord(result, SP, frame.outgoingBytes);
@@ -188,7 +188,7 @@ export class FrameEmitter {
     const { asm } = this;
     const again = asm.here();
     asm.emit(SUB.shifted, Mode.Plain, scratch, SP, limit, 0);
-    asm.emit(CMP.immediate, Mode.Compares, scratch, PROBE_STEP);
+    asm.emit(CMP.immediate, Mode.Plain, scratch, PROBE_STEP);
     asm.emit(SUB.immediate, when(Condition.Hi), scratch, SP, PROBE_STEP);
     asm.move(scratch, limit, when(Condition.Ls));
     asm.move(SP, scratch);

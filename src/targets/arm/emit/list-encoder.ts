@@ -107,7 +107,7 @@ export class ListEncoder {
     for (let at = list.length - 1; at >= 0; at--) {
       areFlagsLive[at] = Number(isLive);
       const mode = list.mode(at);
-      if (mode & (Mode.ConditionMask | Mode.ReadsCarry)) isLive = true;
+      if (mode & (Mode.ConditionMask | Mode.ReadsFlags)) isLive = true;
       else if (mode & (Mode.SetsFlags | Mode.Compares)) isLive = false;
     }
   }

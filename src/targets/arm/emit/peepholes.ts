@@ -77,7 +77,7 @@ function dropComparison(list: CodeList, at: number, { set }: Cpu): void {
       if (list.registers(earlier, true) & read) break;
       if (mode & (Mode.SetsFlags | Mode.Compares)) return;
     }
-    areFlagsRead ||= (mode & (Mode.ConditionMask | Mode.ReadsCarry)) !== 0;
+    areFlagsRead ||= (mode & (Mode.ConditionMask | Mode.ReadsFlags)) !== 0;
     earlier = list.previous(earlier);
   }
   if (!testsZero || !list.isTransparent(earlier) || list.kind(at) !== CMP.immediate.id) return;

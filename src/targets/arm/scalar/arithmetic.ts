@@ -90,7 +90,7 @@ function multiply(s: ArmSelector, result: Value, product: Value, addend = NO_VAL
 /** `other` plus or minus a `bool` that is extended, as a conditional step. */
 function stepIf(s: ArmSelector, node: Value, other: Value, term: Value, operation: Alu): boolean {
   if (!s.canFold(term, Op.Zext) || !setsFlagsHere(s, s.left(term))) return false;
-  const mode = when(flagsFor(s, s.left(term))) | Mode.Otherwise;
+  const mode = when(flagsFor(s, s.left(term)));
   s.instruction(operation.immediate, mode, other, node, other, 1);
   return true;
 }

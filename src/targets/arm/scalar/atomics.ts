@@ -1,14 +1,19 @@
 import { row } from '../../../../isa/arm/rows.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
-import { Role } from '../../../codegen/machine-function.js';
 import { atomicAccess, type Ordering, orderingOf, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { loadOf, storeOf } from '../accesses.js';
 import type { Cpu } from '../cpu.js';
-import { Mode, Opcode } from '../instructions.js';
-import type { ArmRegisters } from '../registers.js';
+import {
+  EXCHANGE_LOOP,
+  UPDATE_LOOP,
+  WIDE_EXCHANGE_LOOP,
+  WIDE_LOAD,
+  WIDE_UPDATE_LOOP,
+} from '../emit/exclusive-loops.js';
+import { Mode } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 import { extended } from './extensions.js';
 import { access } from './memory.js';
@@ -62,52 +67,35 @@ function isWide(s: ArmSelector, node: Value): boolean {
   return s.typeOf(node) === Type.Void;
 }
 
-/** A32 wants pairs of registers, so the old value is in r0 and r1, and the new in r2 and r3. */
-function beginWide(s: ArmSelector, opcode: Opcode, node: Value): void {
-  const { body, fn } = s;
-  const registers = fn.registers as ArmRegisters;
-  fn.begin(opcode, body.aux(node));
-  fn.clobber(opcode === Opcode.WideLoad ? registers.firstPair : registers.bothPairs);
-  fn.defFixed(body.result(node, 0), 0).defFixed(body.result(node, 1), 1);
+/** The halves of the old value of an i64. */
+function oldPair({ body }: ArmSelector, node: Value): Value[] {
+  return [body.result(node, 0), body.result(node, 1)];
 }
 
 function selectLoad(s: ArmSelector, node: Value): void {
-  if (!isWide(s, node)) {
-    access(s, loadOf(s.typeOf(node)), node, node);
-    return;
-  }
-  beginWide(s, Opcode.WideLoad, node);
-  s.fn.use(s.left(node));
+  if (isWide(s, node)) s.add(WIDE_LOAD, ...oldPair(s, node), s.left(node));
+  else access(s, loadOf(s.typeOf(node)), node, node);
 }
 
 function selectUpdate(s: ArmSelector, node: Value): void {
-  const { body, fn } = s;
+  const aux = s.body.aux(node);
   if (isWide(s, node)) {
-    beginWide(s, Opcode.UpdateLoop, node);
-    fn.earlyDef(s.word());
-    for (const operand of body.operands(node)) fn.use(operand, Role.Apart);
+    s.add(WIDE_UPDATE_LOOP, ...oldPair(s, node), s.word(), ...s.body.operands(node), aux);
     return;
   }
-  const update = updateOf(body.aux(node));
+  const update = updateOf(aux);
   const compares = /m(in|ax)$/.test(update);
   const operand = compares ? extended(s, s.right(node), update[0] === 's') : s.right(node);
-  fn.begin(Opcode.UpdateLoop, body.aux(node)).earlyDef(node).earlyDef(s.word()).earlyDef(s.word());
-  fn.use(s.left(node)).use(operand);
+  s.add(UPDATE_LOOP, node, s.word(), s.word(), s.left(node), operand, aux);
 }
 
 function selectExchange(s: ArmSelector, node: Value): void {
-  const { body, fn } = s;
-  const [pointer, ...values] = body.operands(node);
-  if (isWide(s, node)) {
-    beginWide(s, Opcode.ExchangeLoop, node);
-    fn.earlyDef(s.word()).use(pointer, Role.Apart);
-    fn.use(values[0], Role.Apart).use(values[1], Role.Apart);
-    fn.useFixed(values[2], 2).useFixed(values[3], 3);
-    return;
+  const [pointer, ...values] = s.body.operands(node);
+  if (isWide(s, node)) s.add(WIDE_EXCHANGE_LOOP, ...oldPair(s, node), s.word(), pointer, ...values);
+  else {
+    const expected = extended(s, values[0], false);
+    s.add(EXCHANGE_LOOP, node, s.word(), pointer, expected, values[1], s.body.aux(node));
   }
-  const expected = extended(s, values[0], false);
-  fn.begin(Opcode.ExchangeLoop, body.aux(node)).earlyDef(node).earlyDef(s.word());
-  fn.use(pointer).use(expected).use(values[1]);
 }
 
 export const ATOMIC_RULES: Rules = {

@@ -33,7 +33,7 @@ const VMRS = row('vmrs apsr_nzcv, fpscr');
 type FlagSetter = (s: ArmSelector, node: Value) => Condition;
 
 function testZero(s: ArmSelector, value: Value): void {
-  s.instruction(CMP.immediate, Mode.Compares | Mode.TestsZero, NO_VALUE, value, 0);
+  s.instruction(CMP.immediate, Mode.TestsZero, NO_VALUE, value, 0);
 }
 
 /** Sets the zero flag for `value`, which may be narrow. */
@@ -47,7 +47,7 @@ function testBits(s: ArmSelector, value: Value): void {
     }
   }
   if (s.typeOf(value) === Type.I8 && !isZeroAbove(s, value)) {
-    s.instruction(TST.immediate, Mode.Compares, NO_VALUE, value, 0xff);
+    s.emit(TST.immediate, value, 0xff);
   } else testZero(s, extended(s, value, false));
 }
 
@@ -101,8 +101,8 @@ function compareWide(s: ArmSelector, node: Value): Condition {
 function compareFloats(s: ArmSelector, node: Value): Condition {
   const [left, right] = [s.left(node), s.right(node)];
   const index = precisionOf(s.typeOf(left)) + (isZero(s.body, right) ? 2 : 0);
-  s.instruction(FLOAT_COMPARISONS[index], Mode.Plain, NO_VALUE, left, right);
-  s.instruction(VMRS, Mode.Compares, NO_VALUE);
+  s.emit(FLOAT_COMPARISONS[index], left, right);
+  s.emit(VMRS);
   return AFTER_FCMP[s.body.aux(node) as FloatCondition] as Condition;
 }
 
@@ -144,7 +144,7 @@ export function flagsFor(s: ArmSelector, test: Value): Condition {
   let condition = Condition.Ne;
   if (setsFlagsHere(s, value)) condition = compare(s, value);
   else if (s.canRepeat(value, Op.Trunc)) {
-    s.instruction(TST.immediate, Mode.Compares, NO_VALUE, s.left(value), 1);
+    s.emit(TST.immediate, s.left(value), 1);
   } else testBits(s, value);
   return isNegated ? negate(condition) : condition;
 }

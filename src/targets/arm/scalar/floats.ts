@@ -55,7 +55,7 @@ function compute(
 ): void {
   const type = s.typeOf(node);
   const inHalves = isVector(type) && laneType(type) === Type.F64;
-  const mode = (inHalves ? Mode.BothHalves : Mode.Plain) | (old ? Mode.Updates : Mode.Plain);
+  const mode = inHalves ? Mode.BothHalves : Mode.Plain;
   s.instruction(formOf(forms, type) as Row, mode, old, node, a, b);
 }
 

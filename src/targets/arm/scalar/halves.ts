@@ -1,11 +1,11 @@
 import { BOUNDS } from '../../../bounds.js';
 import { regroup } from '../../../codegen/legalise/shuffles.js';
-import { Role } from '../../../codegen/machine-function.js';
 import type { Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isVector, laneType, Type } from '../../../ir/types.js';
 import { shuffledBytes } from '../../arm-family/permutations.js';
-import { Mode, Opcode } from '../instructions.js';
+import { JOIN_HALVES } from '../emit/lane-moves.js';
+import { Mode } from '../instructions.js';
 import type { ArmSelector } from '../selector.js';
 
 /** Each half of a Q register is a D register, which instructions can name at no cost. */
@@ -56,9 +56,8 @@ export function halfOf(s: ArmSelector, vector: Value, isHigh: boolean): Half {
 }
 
 export function joinHalves(s: ArmSelector, result: Value, low: Half, high: Half): void {
-  const { fn } = s;
-  const staysPut = (half: Half, isHigh: boolean): Role =>
-    half.isHigh === isHigh && isVector(s.typeOf(half.value)) ? Role.Tied : Role.Use;
-  fn.begin(Opcode.JoinHalves, Number(low.isHigh), Number(high.isHigh)).def(result);
-  fn.use(low.value, staysPut(low, false)).use(high.value, staysPut(high, true));
+  const staysPut = (half: Half, isHigh: boolean): number =>
+    Number(half.isHigh === isHigh && isVector(s.typeOf(half.value)));
+  const opcode = JOIN_HALVES[staysPut(low, false)][staysPut(high, true)];
+  s.add(opcode, result, low.value, high.value, Number(low.isHigh), Number(high.isHigh));
 }

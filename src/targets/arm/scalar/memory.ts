@@ -1,7 +1,7 @@
 import { fits } from '../../../../isa/arm/encoder.js';
 import { ShiftType } from '../../../../isa/arm/registers.js';
 import { row } from '../../../../isa/arm/rows.js';
-import { NOT_IN_FRAME } from '../../../codegen/selector.js';
+import { Anchor } from '../../../codegen/opcode.js';
 import { alignOf, isVolatile } from '../../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
@@ -9,7 +9,8 @@ import { hasTrait, Trait } from '../../../ir/operations.js';
 import { isFloat, isVector, Type } from '../../../ir/types.js';
 import { type Access, loadOf, storeOf } from '../accesses.js';
 import type { Cpu } from '../cpu.js';
-import { Mode, Opcode } from '../instructions.js';
+import { ADDRESS_OF, frameAccess, LITERAL } from '../emit/macros.js';
+import { Mode } from '../instructions.js';
 import type { ArmSelector, Rules } from '../selector.js';
 import { foldedShift } from './operands.js';
 
@@ -20,13 +21,18 @@ const UNALIGNED = ['vst1', 'vld1'].map((name) =>
   ['D', 'Q'].map((file) => row(`${name}.8 {${file}d}, [Rn|SP]`)),
 );
 
-function accessInFrame(s: ArmSelector, form: Access, value: Value, node: Value, mode: Mode): void {
-  const { fn } = s;
-  const pointer = s.left(node);
-  const opcode = Opcode.FirstRow + form.withOffset.id;
-  fn.begin(opcode, mode | Mode.InFrame, s.offsetOf(pointer), 0, s.areaOf(pointer));
-  if (form.withOffset.operands[0].isWritten) fn.def(value);
-  else fn.use(value);
+/** Selects the access if `node` makes it to the frame. */
+function accessInFrame(
+  s: ArmSelector,
+  form: Access,
+  value: Value,
+  node: Value,
+  mode: Mode,
+): boolean {
+  const address = s.anchorOf(s.left(node));
+  if (address?.anchor !== Anchor.Frame) return false;
+  s.fn.add(frameAccess(form.withOffset), mode, [value, address]);
+  return true;
 }
 
 /** Selects the access that `node` makes, as `form` with `value` in its register. */
@@ -35,13 +41,9 @@ export function access(s: ArmSelector, form: Access, value: Value, node: Value):
   const pointer = s.left(node);
   const isPlain = !hasTrait(body.op(node), Trait.Atomic) && !isVolatile(body.aux(node));
   const mode = isPlain && alignOf(body.aux(node)) >= 4 ? Mode.Pairs : Mode.Plain;
-  const isFloating = s.isFloating(pointer);
-  if (isFloating && s.areaOf(pointer) !== NOT_IN_FRAME) {
-    accessInFrame(s, form, value, node, mode);
-    return;
-  }
+  if (accessInFrame(s, form, value, node, mode)) return;
   // A sum that is needed later anyway may as well serve, so that its parts can die.
-  if (body.op(pointer) === Op.Ptradd && (isFloating || !isSteppedPointer(s, pointer))) {
+  if (body.op(pointer) === Op.Ptradd && (s.isFloating(pointer) || !isSteppedPointer(s, pointer))) {
     const [base, index] = [s.left(pointer), s.right(pointer)];
     if (s.isLiteral(index)) {
       if (fits(cpu.set, form.withOffset, 0, 0, body.low(index))) {
@@ -74,9 +76,9 @@ export function selectAccess(s: ArmSelector, node: Value): void {
   const pointer = s.left(node);
   const isAligned = alignOf(body.aux(node)) >= 4;
   if (!isVector(type) && (isAligned || type !== Type.F64)) access(s, form, value, node);
-  else if (isAligned && s.isFloating(pointer) && s.areaOf(pointer) !== NOT_IN_FRAME) {
-    accessInFrame(s, form, value, node, Mode.BothHalves);
-  } else s.emit(UNALIGNED[Number(isLoad)][Number(isVector(type))], value, pointer);
+  else if (!isAligned || !accessInFrame(s, form, value, node, Mode.Plain)) {
+    s.emit(UNALIGNED[Number(isLoad)][Number(isVector(type))], value, pointer);
+  }
 }
 
 /** Neon's accesses take no offset at all, so nothing is gained by splitting theirs. */
@@ -94,21 +96,10 @@ export function canAccess(body: Body, node: Value, cpu: Cpu): boolean {
 
 export const MEMORY_RULES: Rules = {
   [Op.Load]: { when: canAccess, select: selectAccess },
-  [Op.StackAlloc]: {
-    select(s, node) {
-      const scratch = s.word();
-      s.fn.begin(Opcode.StackAlloc, s.body.aux(node)).earlyDef(node).def(scratch).use(s.left(node));
-    },
-  },
-  [Op.StackSave]: { select: ({ fn }, node) => fn.begin(Opcode.StackSave).def(node) },
-  [Op.StackRestore]: { select: (s, node) => s.fn.begin(Opcode.StackRestore).use(s.left(node)) },
 };
 
 export function materialise(s: ArmSelector, value: Value): void {
-  const { body, fn } = s;
-  if (s.isLiteral(value)) fn.begin(Opcode.Literal);
-  else if (s.areaOf(value) !== NOT_IN_FRAME) {
-    fn.begin(Opcode.FrameAddress, s.areaOf(value), s.offsetOf(value));
-  } else fn.begin(Opcode.ItemAddress, body.aux(s.baseOf(value)), s.offsetOf(value));
-  fn.def(value);
+  const address = s.anchorOf(value);
+  if (address) s.add(ADDRESS_OF, value, address);
+  else s.add(LITERAL, value);
 }

@@ -14,40 +14,34 @@ export interface Alu {
   readonly shifted: Row;
   /** By `ShiftType`. They exist in A32, for the instructions that have a result. */
   readonly byRegister: readonly (Row | undefined)[];
-  readonly mode: Mode;
+
   /** Does the same with the immediate negated or, if `inverts`, with its bits flipped. */
   opposite?: Alu;
   inverts?: boolean;
 }
 
-function alu(name: string, mode = Mode.Plain): Alu {
-  const first = ['add', 'sub'].includes(name)
-    ? 'Rd, Rn|SP'
-    : mode & Mode.Compares
-      ? 'Rn'
-      : 'Rd, Rn';
+function alu(name: string, first = 'Rd, Rn'): Alu {
   return {
     immediate: row(`${name} ${first}, #Imm`),
     shifted: row(`${name} ${first}, Rm, Shift`),
     byRegister: SHIFT_NAMES.map((shift) => findRow(`${name} Rd, Rn, Rm, ${shift} Rs`)),
-    mode,
     opposite: undefined,
     inverts: false,
   };
 }
 
-function opposites(first: string, second: string, inverts: boolean, mode?: Mode): [Alu, Alu] {
-  const [a, b] = [alu(first, mode), alu(second, mode)];
+function opposites(first: string, second: string, inverts: boolean, operands?: string): [Alu, Alu] {
+  const [a, b] = [alu(first, operands), alu(second, operands)];
   return [Object.assign(a, { opposite: b, inverts }), Object.assign(b, { opposite: a, inverts })];
 }
 
-export const [ADD, SUB] = opposites('add', 'sub', false);
-export const [ADC, SBC] = opposites('adc', 'sbc', true, Mode.ReadsCarry);
+export const [ADD, SUB] = opposites('add', 'sub', false, 'Rd, Rn|SP');
+export const [ADC, SBC] = opposites('adc', 'sbc', true);
 export const [AND, BIC] = opposites('and', 'bic', true);
 export const [ORR, ORN] = opposites('orr', 'orn', true);
-export const [CMP, CMN] = opposites('cmp', 'cmn', false, Mode.Compares);
-export const [EOR, RSB, RSC] = [alu('eor'), alu('rsb'), alu('rsc', Mode.ReadsCarry)];
-export const TST = alu('tst', Mode.Compares);
+export const [CMP, CMN] = opposites('cmp', 'cmn', false, 'Rn');
+export const [EOR, RSB, RSC] = [alu('eor'), alu('rsb'), alu('rsc')];
+export const TST = alu('tst', 'Rn');
 
 /** The form of `operation` that can hold `value`, perhaps as its opposite. */
 function holderOf(s: ArmSelector, operation: Alu, value: number, mode: Mode): Alu | undefined {
@@ -135,10 +129,9 @@ export function combine(
   result: Value,
   left: Value,
   right: Value,
-  extra = Mode.Plain,
+  mode = Mode.Plain,
   old = NO_VALUE,
 ): Value {
-  const mode = operation.mode | extra;
   if (s.isLiteral(right) && withLiteral(s, operation, result, left, right, mode, old))
     return result;
   if (result && foldsVariableShift(s, right)) {
@@ -181,11 +174,11 @@ export function combineEitherWay(
   result: Value,
   left: Value,
   right: Value,
-  extra = Mode.Plain,
+  mode = Mode.Plain,
   old = NO_VALUE,
 ): Value {
   const swaps = prefersRight(s, left) && !prefersRight(s, right);
   return swaps
-    ? combine(s, reversed, result, right, left, extra, old)
-    : combine(s, operation, result, left, right, extra, old);
+    ? combine(s, reversed, result, right, left, mode, old)
+    : combine(s, operation, result, left, right, mode, old);
 }

@@ -1,6 +1,6 @@
 import { ShiftType } from '../../../../isa/arm/registers.js';
 import { row } from '../../../../isa/arm/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Pseudo } from '../../../codegen/pseudos.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { IntCondition } from '../../../ir/conditions.js';
 import { isZero } from '../../../ir/constants.js';
@@ -8,7 +8,8 @@ import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../../support/bits.js';
 import { AFTER_FCMP, Condition, negate } from '../../arm-family/conditions.js';
-import { Mode, Opcode, when } from '../instructions.js';
+import { SELECT } from '../emit/macros.js';
+import { when } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 import { CLZ, isPlain, isWord, selectPlain } from './arithmetic.js';
 import { SHIFT } from './bit-fields.js';
@@ -29,12 +30,15 @@ function isQuickLiteral(s: ArmSelector, value: Value): boolean {
 }
 
 function choose(s: ArmSelector, result: Value, condition: Condition, yes: Value, no: Value): void {
-  const [isYesQuick, isNoQuick] = [isQuickLiteral(s, yes), isQuickLiteral(s, no)];
-  const literals = Number(isYesQuick) | (Number(isNoQuick) << 1);
-  s.fn.begin(Opcode.Select, condition, literals, s.literal(yes), s.literal(no)).def(result);
-  if (!isNoQuick) s.fn.use(no, Role.Tied);
-  if (!isYesQuick) s.fn.use(yes, Role.Tied);
-  s.fn.readsFlags();
+  const held = [no, yes].map((choice) => (isQuickLiteral(s, choice) ? NO_VALUE : choice));
+  s.add(
+    SELECT,
+    result,
+    ...held,
+    condition,
+    held[0] ? 0 : s.literal(no),
+    held[1] ? 0 : s.literal(yes),
+  );
 }
 
 /** If one choice is a single instruction that nothing else uses, that runs conditionally. */
@@ -42,8 +46,8 @@ function selectByFlags(s: ArmSelector, node: Value, condition: Condition): void 
   const [yes, no] = [s.body.operand(node, 1), s.body.operand(node, 2)];
   const folds = (value: Value, other: Value): boolean =>
     s.canFold(value, s.body.op(value)) && isPlain(s, value) && !s.isLiteral(other);
-  if (folds(yes, no)) selectPlain(s, node, yes, when(condition) | Mode.Otherwise, no);
-  else if (folds(no, yes)) selectPlain(s, node, no, when(negate(condition)) | Mode.Otherwise, yes);
+  if (folds(yes, no)) selectPlain(s, node, yes, when(condition), no);
+  else if (folds(no, yes)) selectPlain(s, node, no, when(negate(condition)), yes);
   else choose(s, node, condition, yes, no);
 }
 
@@ -69,8 +73,7 @@ function selectSelect(s: ArmSelector, node: Value): void {
 
 /** Selects a comparison as 0 or 1 in a register. */
 export function selectAsFlag(s: ArmSelector, node: Value): void {
-  const condition = compare(s, node);
-  s.fn.begin(Opcode.Select, condition, 3, 1, 0).def(node).readsFlags();
+  s.add(SELECT, node, NO_VALUE, NO_VALUE, compare(s, node), 0, 1);
 }
 
 function selectIcmp(s: ArmSelector, node: Value): void {
@@ -104,7 +107,7 @@ function extreme(keepsLeft: Condition): Rule {
       const [left, right] = [s.left(node), s.right(node)];
       if (keepsLeft >= Condition.Ge && saturate(s, node)) return;
       if (s.isLiteral(right)) combine(s, CMP, NO_VALUE, left, right);
-      else s.instruction(CMP.shifted, Mode.Compares, NO_VALUE, left, right, 0);
+      else s.emit(CMP.shifted, left, right, 0);
       choose(s, node, keepsLeft, left, right);
     },
   };
@@ -133,12 +136,9 @@ export const SELECT_RULES: Rules = {
   [Op.SsubOverflow]: OVERFLOW,
   [Op.UsubOverflow]: OVERFLOW,
   [Op.Branch]: {
-    select(s, node) {
-      const condition = flagsFor(s, s.left(node));
-      s.fn.begin(Opcode.Branch, condition).readsFlags();
-    },
+    select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
   },
   [Op.JumpTable]: {
-    select: (s, node) => s.fn.begin(Opcode.JumpTable).def(s.word()).use(s.left(node)),
+    select: (s, node) => s.add(Pseudo.JumpTable, s.word(), s.left(node)),
   },
 };

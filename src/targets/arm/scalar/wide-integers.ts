@@ -2,13 +2,13 @@ import { row } from '../../../../isa/arm/rows.js';
 import { sumWithCarry, twoWords } from '../../../codegen/legalise/carries.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { fitsSignedHalf } from '../../../codegen/legalise/wide-integers.js';
-import { Role } from '../../../codegen/machine-function.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { IntCondition, negateInt, swapInt } from '../../../ir/conditions.js';
 import { constantBits, isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
-import { Code, Mode, Opcode } from '../instructions.js';
+import { MULTIPLY_ACCUMULATE } from '../emit/macros.js';
+import { Code, Mode } from '../instructions.js';
 import type { ArmSelector } from '../selector.js';
 import { MUL, SMMUL, UMULL } from './arithmetic.js';
 import { shiftByRegister } from './bit-fields.js';
@@ -133,15 +133,14 @@ export function expandBitcast(b: Rewriter, node: Value): Value | undefined {
 
 /** Selects a sum of `addend` and a long product that has no other use. */
 function accumulate(s: ArmSelector, node: Value, addend: number, term: number): boolean {
-  const { body, fn } = s;
+  const { body } = s;
   const [low, high] = [body.operand(node, term), body.operand(node, term + 1)];
   const unsigned = sourceOf(s, Code.UnsignedProduct, low, high);
   const product = unsigned || sourceOf(s, Code.SignedProduct, low, high);
   if (!product || !s.canFold(low, Op.Result) || !s.hasOneUse(high)) return false;
-  fn.begin(Opcode.MultiplyAccumulate, (unsigned ? UMLAL : SMLAL).id);
-  fn.def(body.result(node, 0)).def(body.result(node, 1));
-  fn.use(body.operand(node, addend), Role.Tied).use(body.operand(node, addend + 1));
-  fn.use(s.left(product), Role.Apart).use(s.right(product), Role.Apart);
+  const results = [body.result(node, 0), body.result(node, 1)];
+  const sources = [...body.operands(node).slice(addend, addend + 2), ...body.operands(product)];
+  s.add(MULTIPLY_ACCUMULATE, ...results, ...sources, (unsigned ? UMLAL : SMLAL).id);
   return true;
 }
 

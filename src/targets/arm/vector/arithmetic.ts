@@ -1,14 +1,14 @@
 import { findRow, type Row, row } from '../../../../isa/arm/rows.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
-import { Role } from '../../../codegen/machine-function.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
 import { uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isMask, isVector, laneBits, laneType, Type, vectorOf } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
-import { Code, Mode, Opcode } from '../instructions.js';
+import { SELECT_BITS } from '../emit/lane-moves.js';
+import { Code, Mode } from '../instructions.js';
 import { type Half, halfOf, highBit } from '../scalar/halves.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 
@@ -95,7 +95,7 @@ function lengthen(
 ): boolean {
   const [a, b] = [narrowIn(s, s.left(source)), narrowIn(s, s.right(source))];
   if (!a || !b || a.sign !== b.sign) return false;
-  const mode = highBit(a, 1) | highBit(b, 2) | (old ? Mode.Updates : Mode.Plain);
+  const mode = highBit(a, 1) | highBit(b, 2);
   s.instruction(forms[a.sign](a.type) as Row, mode, old, result, a.value, b.value);
   return true;
 }
@@ -327,9 +327,8 @@ function flushing({ when, select }: Rule): Rule {
 function selectByMask(s: ArmSelector, node: Value): void {
   const [test, yes, no] = s.body.operands(node);
   const isInverted = s.canRepeat(test, Op.Not);
-  s.fn.begin(Opcode.BitSelect).def(node);
-  s.fn.use(isInverted ? s.left(test) : test, Role.Tied);
-  s.fn.use(isInverted ? no : yes, Role.Tied).use(isInverted ? yes : no, Role.Tied);
+  if (isInverted) s.add(SELECT_BITS, node, s.left(test), no, yes);
+  else s.add(SELECT_BITS, node, test, yes, no);
 }
 
 /** A subnormal converts to zero anyway, so these are exact. */

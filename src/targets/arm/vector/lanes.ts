@@ -1,27 +1,36 @@
 import { type Row, row } from '../../../../isa/arm/rows.js';
 import { WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Opcode, Role } from '../../../codegen/opcode.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isMask, laneBits, laneCount, Type } from '../../../ir/types.js';
 import { type Permutation, permutationOf } from '../../arm-family/permutations.js';
-import { Mode, Opcode } from '../instructions.js';
+import {
+  EXTRACT_SINGLE,
+  INSERT_SINGLE,
+  INTERLEAVE,
+  SPLAT_SINGLE,
+  VEXT,
+} from '../emit/lane-moves.js';
+import { Mode } from '../instructions.js';
 import { type Half, halfOf, highBit, joinHalves, shuffledHalves } from '../scalar/halves.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
+import { emitterOf } from '../selector.js';
 import { BYTES, type Family, family, fromLane, uniformAmount, VSHRN } from './arithmetic.js';
 
 /** Moving lanes: to and from scalars, among themselves, and to other widths. */
 
 const VMOV_DOUBLE = row('vmov.f64 Dd, Dm');
-export const TO_LANE = family('vmov.# Dd[Lane], Rt');
+const TO_LANE = family('vmov.# Dd[Lane], Rt');
 const LOAD_LANE = family('vld1.# {Dd[Lane]}, [Rn|SP]');
 const STORE_LANE = family('vst1.# {Dd[Lane]}, [Rn|SP]');
 const STORE_HALF = row('vst1.8 {Dd}, [Rn|SP]');
 const LOAD_EVERY_LANE = family('vld1.# {Qd[]}, [Rn|SP]');
-export const DUP_LANE = family('vdup.# Qd, Dm[Lane]');
+const DUP_LANE = family('vdup.# Qd, Dm[Lane]');
 const DUP = family('vdup.# Qd, Rt');
-export const VEXT = row('vext.8 Qd, Qn, Qm, #Imm');
-const VTBL = row('vtbl.8 Dd, {Qn}, Dm');
+
+/** The first half of the result must not overwrite the table. */
+const LOOK_UP = new Opcode([Role.Def, Role.Apart, Role.Use], emitterOf(row('vtbl.8 Dd, {Qn}, Dm')));
 const INTERLEAVINGS = Object.fromEntries(
   ['zip', 'uzp', 'trn'].map((name) => [name, family(`v${name}.# Qd, Qm`)]),
 );
@@ -58,7 +67,7 @@ function insertWith(s: ArmSelector, form: Row, type: Type, values: Value[], at: 
 
 function selectExtract(s: ArmSelector, node: Value): void {
   const [vector, type, at] = [s.left(node), s.typeOf(node), s.body.aux(node)];
-  if (type === Type.F32) s.fn.begin(Opcode.ExtractSingle, at).def(node).def(s.word()).use(vector);
+  if (type === Type.F32) s.add(EXTRACT_SINGLE, node, s.word(), vector, at);
   else if (type !== Type.F64) extractInteger(s, node, vector, type, at);
   else {
     const half = halfOf(s, vector, at > 0);
@@ -80,10 +89,8 @@ function selectInsert(s: ArmSelector, node: Value): void {
   } else if (type === Type.F64) {
     const [kept, inserted] = [halfOf(s, old, at === 0), { value: scalar, isHigh: false }];
     joinHalves(s, node, at === 0 ? inserted : kept, at === 0 ? kept : inserted);
-  } else if (type === Type.F32) {
-    s.fn.begin(Opcode.InsertSingle, at).def(node).def(s.word());
-    s.fn.use(old, Role.Tied).use(scalar, Role.Apart);
-  } else insertWith(s, TO_LANE(type) as Row, type, [node, old, scalar], at);
+  } else if (type === Type.F32) s.add(INSERT_SINGLE, node, s.word(), old, scalar, at);
+  else insertWith(s, TO_LANE(type) as Row, type, [node, old, scalar], at);
 }
 
 /** Selects the store of one lane straight from its vector, if `node` is that. */
@@ -103,7 +110,7 @@ function selectSplat(s: ArmSelector, node: Value): void {
   if (loadsIntoLane(s, value)) s.emit(LOAD_EVERY_LANE(type) as Row, node, s.left(value));
   else if (type === Type.F64)
     joinHalves(s, node, { value, isHigh: false }, { value, isHigh: false });
-  else if (type === Type.F32) s.fn.begin(Opcode.SplatSingle).def(node).use(value);
+  else if (type === Type.F32) s.add(SPLAT_SINGLE, node, value);
   else s.emit(DUP(type) as Row, node, value);
 }
 
@@ -128,8 +135,15 @@ function permute(s: ArmSelector, node: Value, permutation: Permutation): void {
     insertWith(s, TO_LANE(lane) as Row, lane, [node, first, moved], at);
   } else {
     const [own, other] = index === 0 ? [first, second] : [second, first];
-    s.fn.begin(Opcode.Interleave, (INTERLEAVINGS[kind](lane) as Row).id, index);
-    s.fn.def(node).earlyDef(s.temp(BYTES)).use(own, Role.Tied).use(other);
+    s.add(
+      INTERLEAVE,
+      node,
+      s.temp(BYTES),
+      own,
+      other,
+      (INTERLEAVINGS[kind](lane) as Row).id,
+      index,
+    );
   }
 }
 
@@ -143,12 +157,6 @@ function selectShuffle(s: ArmSelector, node: Value): void {
   }
   const [low, high] = halves.map(({ value, isHigh }) => halfOf(s, value, isHigh));
   joinHalves(s, node, low, high);
-}
-
-/** The first half of the result must not overwrite the table. */
-function selectLookup(s: ArmSelector, node: Value): void {
-  s.fn.begin(Opcode.FirstRow + VTBL.id, Mode.BothHalves).def(node);
-  s.fn.use(s.left(node), Role.Apart).use(s.right(node));
 }
 
 function widening(op: Op): Rule {
@@ -176,7 +184,7 @@ function narrowing(name: string): Rule {
     const isShift =
       name === 'vmovn.i' && (op === Op.Lshr || op === Op.Ashr) && s.canRepeat(source, op);
     const amount = isShift ? uniformAmount(s.body, source) : 0;
-    const mode = old ? Mode.Updates | Mode.High : Mode.Plain;
+    const mode = old ? Mode.High : Mode.Plain;
     if (amount > 0 && 2 * amount <= laneBits(type)) {
       s.instruction(VSHRN(type) as Row, mode, old, result, s.left(source), amount);
     } else s.instruction(forms(type) as Row, mode, old, result, source);
@@ -199,7 +207,9 @@ export const LANE_RULES: Rules = {
       laneCount(body.type(node)) === 2 || permutationOf(body, node) !== undefined,
     select: selectShuffle,
   },
-  [Op.Lookup]: { select: selectLookup },
+  [Op.Lookup]: {
+    select: (s, node) => s.fn.add(LOOK_UP, Mode.BothHalves, [node, s.left(node), s.right(node)]),
+  },
   ...Object.fromEntries(
     [Op.SwidenLow, Op.SwidenHigh, Op.UwidenLow, Op.UwidenHigh].map((op) => [op, widening(op)]),
   ),

@@ -159,7 +159,7 @@ export class FrameEmitter {
   /** The register that `Frame.offsetOf` counts from. For a scalable area it is computed here. */
   baseOf(area: FrameArea): number {
     const { frame } = this;
-    const base = frame.usesFramePointer(area) ? S0 : SP;
+    const base = this.emitter.frameBase(area);
     return frame.isScalable(area) ? this.addScalable(base, frame.scalableOffsetOf(area)) : base;
   }
 

@@ -1,18 +1,17 @@
-import { Rounding, ZERO } from '../../../../isa/riscv/registers.js';
-import { ROWS, row } from '../../../../isa/riscv/rows.js';
+import { ZERO } from '../../../../isa/riscv/registers.js';
+import { row } from '../../../../isa/riscv/rows.js';
 import type { Label } from '../../../codegen/code-buffer.js';
 import type { Emitter } from '../../../codegen/emitter.js';
 import type { FrameArea } from '../../../codegen/frame.js';
+import { MODE_SHIFT } from '../../../codegen/opcode.js';
 import type { Value } from '../../../ir/body.js';
 import { constantBytes, constantLanes, uniformBits } from '../../../ir/constants.js';
 import { isMask, laneBits, laneCount, Type, vectorOf } from '../../../ir/types.js';
-import { ADDI, Opcode } from '../instructions.js';
-import { OFFSET_PAIR, SCRATCH } from '../registers.js';
+import { ADDI } from '../instructions.js';
+import { SCRATCH } from '../registers.js';
 import {
-  GATHER_BY_LONGS,
   LOAD,
   LOAD_WHOLE,
-  MASKED,
   SPLAT,
   SPLAT_IMMEDIATE,
   STORE,
@@ -37,8 +36,7 @@ const [SET, SET_IMMEDIATE, MOVE] = ['vsetvli', 'vsetivli', 'vmv1r.v'].map((name)
 const [CLEAR_MASK, FILL_MASK, SET_FIRST] = ['vmxor.mm', 'vmxnor.mm', 'vmv.s.x'].map((name) =>
   row(name),
 );
-const [LOAD_STRIDED, WIDENING_PRODUCT] = [row('vlse64.v'), row('vwmul.vx')];
-const [SWAP_ROUNDING, RESTORE_ROUNDING] = [row('csrrwi'), row('csrrw')];
+const LOAD_STRIDED = row('vlse64.v');
 const [LMUL_ONE, LMUL_HALF] = [0, 7];
 const [TAIL_UNDISTURBED, TAIL_AGNOSTIC] = [0, 1];
 const NO_LABEL = -1 as Label;
@@ -57,25 +55,13 @@ export class VectorEmitter {
     this.set(this.plan.next(step, UNKNOWN, label), ZERO);
   }
 
-  instruction(at: number): void {
+  /** A vector instruction's mode is its setting. Its last argument holds a length `IN_VALUE`. */
+  enterMode(): void {
     const { emitter } = this;
-    const { fn } = emitter;
-    const registers = emitter.registers(at);
-    const last = registers.length - 1;
-    const setting = fn.immediate(at, 1);
-    if (lengthOf(setting) === IN_VALUE) {
-      this.require(heldIn(setting, emitter.operandValue(at, last)), registers[last]);
-    } else if (setting !== UNKNOWN) this.require(setting);
-
-    if (fn.opcode(at) === Opcode.VectorMultiplyAdd) this.multiplyAdd(at, registers);
-    else if (fn.opcode(at) === Opcode.VectorTruncation) this.truncate(at, registers);
-    else if (fn.opcode(at) === Opcode.VectorGatherWords) this.gatherWords(registers);
-    else {
-      const found = ROWS[fn.immediate(at, 0)];
-      if (fn.immediate(at, 3)) this.copy(registers[0], registers[found.registerCount]);
-      registers[found.registerCount] = fn.immediate(at, 2);
-      this.asm.encode(found, registers[0], registers[1], registers[2], registers[3]);
-    }
+    const setting = emitter.mode >> MODE_SHIFT;
+    const last = emitter.fn.opcode(emitter.at).roles.length - 1;
+    if (lengthOf(setting) !== IN_VALUE) this.require(setting);
+    else this.require(heldIn(setting, emitter.value(last)), emitter.location(last));
   }
 
   move(to: number, from: number): void {
@@ -140,35 +126,7 @@ export class VectorEmitter {
     this.asm.encode(SET_FIRST, to, SCRATCH);
   }
 
-  private multiplyAdd(at: number, [result, addend, x, y]: readonly number[]): void {
-    const { asm, emitter } = this;
-    const [onAddend, onFactor] = [0, 2].map((index) => ROWS[emitter.fn.immediate(at, index)]);
-    const overwritesX = emitter.location(at, 0) === emitter.location(at, 2);
-    if (result !== addend && (result === y || overwritesX)) {
-      asm.encode(onFactor, result, overwritesX ? y : x, addend);
-    } else {
-      this.copy(result, addend);
-      asm.encode(onAddend, result, x, y);
-    }
-  }
-
-  /** QEMU 7.2 aborts on `vfcvt.rtz`, which would need no change of mode. */
-  private truncate(at: number, [result, source]: readonly number[]): void {
-    const { asm } = this;
-    asm.encode(SWAP_ROUNDING, SCRATCH, Rounding.TowardZero);
-    asm.encode(ROWS[this.emitter.fn.immediate(at, 0)], result, source);
-    asm.encode(RESTORE_ROUNDING, ZERO, SCRATCH);
-  }
-
-  private gatherWords([result, base, indices]: readonly number[]): void {
-    const { asm } = this;
-    asm.constant(SCRATCH, 4);
-    asm.encode(WIDENING_PRODUCT, OFFSET_PAIR, indices, SCRATCH);
-    asm.encode(SPLAT_IMMEDIATE, result, 0);
-    asm.encode(GATHER_BY_LONGS, result, base, OFFSET_PAIR, MASKED);
-  }
-
-  private copy(to: number, from: number): void {
+  copy(to: number, from: number): void {
     if (to !== from) this.asm.encode(MOVE, to, from);
   }
 

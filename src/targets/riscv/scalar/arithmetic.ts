@@ -36,9 +36,9 @@ function addScaled(s: RiscvSelector, node: Value, base: Value, index: Value): bo
 function addLiteral(s: RiscvSelector, node: Value, left: Value, literal: number): boolean {
   const first = Math.max(-2048, Math.min(literal, 2047));
   const addi = s.rowFor(ADDI, node);
-  if (first === literal) s.immediate(addi, node, left, literal);
+  if (first === literal) s.emit(addi, node, left, literal);
   else if (!fitsImmediate(literal - first) || s.isInLoop()) return false;
-  else s.immediate(addi, node, s.immediate(addi, s.word(), left, first), literal - first);
+  else s.emit(addi, node, s.emit(addi, s.word(), left, first), literal - first);
   return true;
 }
 
@@ -72,7 +72,7 @@ function selectMul(s: RiscvSelector, node: Value): void {
   const { body } = s;
   const left = s.lowOperand(node, 0);
   const right = s.lowOperand(node, 1);
-  const raise = (factor: Value): Value => s.immediate(SLLI, s.word(), s.lowOperand(factor, 0), 32);
+  const raise = (factor: Value): Value => s.emit(SLLI, s.word(), s.lowOperand(factor, 0), 32);
   const isWord = body.op(right) === Op.Const && body.high(right) === 0;
   if (isWord && s.isInLoop() && isWideningFactor(s, left)) {
     s.emit(MULHU, node, raise(left), body.constant(Type.I64, 0, body.low(right)));

@@ -1,21 +1,27 @@
 /** Atomic operations, as the psABI's "Atomics ABI" maps them. Without `a`, libatomic does them. */
+
+import { Effect } from '../../../../isa/effects.js';
 import { ORDER_SUFFIXES } from '../../../../isa/riscv/integer-rows.js';
+import { ZERO } from '../../../../isa/riscv/registers.js';
 import { type Row, row } from '../../../../isa/riscv/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Opcode, Role } from '../../../codegen/opcode.js';
 import { type Ordering, orderingOf, type Update, updateOf } from '../../../ir/access.js';
 import type { Value } from '../../../ir/body.js';
+import { IntCondition } from '../../../ir/conditions.js';
 import { integerConstant } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { ANDI, Opcode, SLLI, SUB, sized } from '../instructions.js';
+import type { RiscvEmitter } from '../emit/emitter.js';
+import { AND, ANDI, OR, SLLI, SUB, sized, XOR } from '../instructions.js';
+import { SCRATCH } from '../registers.js';
 import { isFull, type RiscvSelector, type Rule, type Rules, X0 } from '../selector.js';
 import { extract } from './extensions.js';
 import { selectLoad, selectStore } from './memory.js';
 
 /** An instruction's `aq` and `rl` bits. */
-export const ACQUIRE = 2;
-export const RELEASE = 1;
+const ACQUIRE = 2;
+const RELEASE = 1;
 
-export const ORDER_BITS: Readonly<Record<Ordering, number>> = {
+const ORDER_BITS: Readonly<Record<Ordering, number>> = {
   relaxed: 0,
   acquire: ACQUIRE,
   release: RELEASE,
@@ -39,13 +45,13 @@ const UPDATES: Partial<Record<Update, string>> = {
 
 const [SLL, SRL] = [sized('sll'), sized('srl')];
 
-export function atomicRow(name: string, bits: number, order: number): Row {
+function atomicRow(name: string, bits: number, order: number): Row {
   return row(`${name}.${bits === 64 ? 'd' : 'w'}${ORDER_SUFFIXES[order]}`);
 }
 
 function fence(s: RiscvSelector, ordering: Ordering): void {
   const found = FENCES[ordering];
-  if (found) s.fn.begin(Opcode.FirstRow + found.id);
+  if (found) s.emit(found);
 }
 
 function selectAtomicLoad(s: RiscvSelector, node: Value): void {
@@ -74,10 +80,32 @@ function selectAtomicRmw(s: RiscvSelector, node: Value): void {
   s.emit(found, node, update === 'sub' ? s.emit(SUB, s.word(), X0, value) : value, pointer);
 }
 
+/** Nothing may come between `lr` and `sc`, so the loop is one instruction to the allocator. */
+const EXCHANGE_LOOP = new Opcode<RiscvEmitter>(
+  [Role.EarlyDef, Role.Immediate, Role.Immediate, Role.Apart, Role.Apart, Role.Apart, Role.Apart],
+  ({ asm, code }, old, access, bits, address, expected, wanted, mask) => {
+    const ordering = orderingOf(access);
+    const order = ORDER_BITS[ordering];
+    const isField = bits < 32;
+    const [again, done] = [code.mark(), code.newLabel()];
+    const load = atomicRow('lr', bits, ordering === 'seq_cst' ? order : order & ACQUIRE);
+    const store = atomicRow('sc', bits, order & RELEASE);
+    asm.encode(load, old, address);
+    if (isField) asm.encode(AND, SCRATCH, old, mask);
+    asm.branchIf(IntCondition.Ne, isField ? SCRATCH : old, expected, done);
+    if (isField) {
+      asm.encode(XOR, SCRATCH, SCRATCH, old);
+      asm.encode(OR, SCRATCH, SCRATCH, wanted);
+    }
+    asm.encode(store, SCRATCH, isField ? SCRATCH : wanted, address);
+    asm.branchIf(IntCondition.Ne, SCRATCH, ZERO, again);
+    code.bind(done);
+  },
+  Effect.UpdatesMemory,
+);
+
 function compareExchange(s: RiscvSelector, node: Value, old: Value, operands: Value[]): Value {
-  s.fn.begin(Opcode.CompareExchange, s.body.aux(node), s.bitsOf(node)).earlyDef(old);
-  for (const operand of operands) s.fn.use(operand, Role.Apart);
-  return old;
+  return s.add(EXCHANGE_LOOP, old, s.body.aux(node), s.bitsOf(node), ...operands);
 }
 
 /** An i8 or i16 is exchanged as a field of the word that holds it. */
@@ -86,11 +114,11 @@ function exchangeField(s: RiscvSelector, node: Value): void {
   const bits = s.bitsOf(node);
   const [pointer, ...values] = body.operands(node);
   const [left, right] = [SLL, SRL].map((rows) => (cpu.xlen === 64 ? rows.half : rows.whole));
-  const shift = s.immediate(SLLI, s.word(), pointer, 3);
+  const shift = s.emit(SLLI, s.word(), pointer, 3);
   const fields = values.map((value) => extract(s, s.word(), value, 0, bits));
   const ones = integerConstant(body, cpu.word, 2 ** bits - 1);
   const placed = [...fields, ones].map((field) => s.emit(left, s.word(), field, shift));
-  const address = s.immediate(ANDI, s.word(), pointer, -4);
+  const address = s.emit(ANDI, s.word(), pointer, -4);
   s.emit(right, node, compareExchange(s, node, s.word(), [address, ...placed]), shift);
 }
 

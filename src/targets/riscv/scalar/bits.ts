@@ -77,9 +77,9 @@ function selectLogic(s: RiscvSelector, node: Value, rows: Logic): Value {
   const { body, cpu } = s;
   const left = body.operand(node, 0);
   const right = body.operand(node, 1);
-  if (s.isImmediate(right)) return s.immediate(rows.immediate, node, left, body.low(right));
+  if (s.isImmediate(right)) return s.emit(rows.immediate, node, left, body.low(right));
   const bit = cpu.zbs ? oddBit(body, right, rows.neutral, cpu.xlen) : -1;
-  if (bit >= 0) return s.immediate(rows.bitImmediate, node, left, bit);
+  if (bit >= 0) return s.emit(rows.bitImmediate, node, left, bit);
   return (
     foldOperand(s, rows, node, left, right) ||
     foldOperand(s, rows, node, right, left) ||
@@ -109,7 +109,7 @@ function selectAnd(s: RiscvSelector, node: Value): void {
   if (width > 0 && width < s.bitsOf(node)) selectMask(s, node, left, width);
   else if (s.isImmediate(right) && body.low(right) > 1) {
     const mask = body.low(right);
-    s.immediate(ANDI, node, s.lowBits(left, log2(mask) + 1), mask);
+    s.emit(ANDI, node, s.lowBits(left, log2(mask) + 1), mask);
   } else selectLogic(s, node, AND);
 }
 
@@ -143,7 +143,7 @@ function selectShift(s: RiscvSelector, node: Value, register: Sized, immediate: 
   if (amount >= 0) {
     if (shiftField(s, node, amount)) return;
     const read = s.bitsOf(node) - (op === Op.Shl ? amount : 0);
-    s.immediate(s.rowFor(immediate, node), node, s.lowBits(s.body.operand(node, 0), read), amount);
+    s.emit(s.rowFor(immediate, node), node, s.lowBits(s.body.operand(node, 0), read), amount);
   } else if (isVariableBit(s, node)) s.emit(OR.bit, node, X0, amountOf(s, node));
   else s.emit(s.rowFor(register, node), node, s.lowOperand(node, 0), amountOf(s, node));
 }
@@ -157,8 +157,7 @@ function rotation(register: Sized, direction: 1 | -1): Rule {
       const value = s.lowOperand(node, 0);
       const amount = s.shiftIn(node, s.body.op(node));
       if (amount < 0) s.emit(s.rowFor(register, node), node, value, amountOf(s, node));
-      else
-        s.immediate(s.rowFor(RORI, node), node, value, (direction * amount) & (s.bitsOf(node) - 1));
+      else s.emit(s.rowFor(RORI, node), node, value, (direction * amount) & (s.bitsOf(node) - 1));
     },
   };
 }
@@ -175,7 +174,7 @@ function selectBswap(s: RiscvSelector, node: Value): void {
   const { xlen } = s.cpu;
   const excess = xlen - s.bitsOf(node);
   const swapped = s.emit(REV8[xlen], excess > 0 ? s.word() : node, s.lowOperand(node, 0));
-  if (excess > 0) s.immediate(SRAI, node, swapped, excess);
+  if (excess > 0) s.emit(SRAI, node, swapped, excess);
 }
 
 export const BIT_RULES: Rules = {
@@ -184,7 +183,7 @@ export const BIT_RULES: Rules = {
   [Op.Xor]: { select: (s, node) => selectLogic(s, node, XOR) },
   [Op.Not]: {
     select: (s, node) =>
-      s.immediate(XORI, node, s.body.operand(node, 0), s.body.type(node) === Type.Bool ? 1 : -1),
+      s.emit(XORI, node, s.body.operand(node, 0), s.body.type(node) === Type.Bool ? 1 : -1),
   },
   [Op.Shl]: {
     when: (body, node) => isFull(body, node) || body.op(body.operand(node, 1)) === Op.Const,

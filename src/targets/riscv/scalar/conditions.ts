@@ -1,7 +1,8 @@
 /** Comparisons, and the branches and selections that they decide. */
+
 import { fitsImmediate } from '../../../../isa/riscv/immediates.js';
 import { row } from '../../../../isa/riscv/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Pseudo } from '../../../codegen/pseudos.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import {
   FloatCondition,
@@ -15,14 +16,13 @@ import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat } from '../../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../../support/bits.js';
+import { BRANCH, SELECT } from '../emit/macros.js';
 import {
   ADDI,
   AND,
   ANDI,
   type ByFormat,
   byFormat,
-  IN_REGISTER,
-  Opcode,
   SLLI,
   SRLI,
   SUB,
@@ -76,14 +76,14 @@ function testMasked(s: RiscvSelector, condition: IntCondition, masked: Value): T
   const [value, mask] = body.operands(masked);
   if (body.op(mask) !== Op.Const || s.isImmediate(mask)) return undefined;
   const toTop = (bits: number): Value =>
-    bits === xlen ? value : s.immediate(SLLI, s.word(), s.lowBits(value, bits), xlen - bits);
+    bits === xlen ? value : s.emit(SLLI, s.word(), s.lowBits(value, bits), xlen - bits);
   const bit = oddBit(body, mask, 0, xlen);
   if (bit >= 0)
     return new Test(IntCondition.Slt, toTop(bit + 1)).negateIf(condition === IntCondition.Eq);
   const width = lowMaskBits(body, mask);
   if (width > 0) return new Test(condition, toTop(width));
   if (!isInt32(body, mask) || !isPowerOfTwo(-body.low(mask))) return undefined;
-  return new Test(condition, s.immediate(SRLI, s.word(), value, log2(-body.low(mask))));
+  return new Test(condition, s.emit(SRLI, s.word(), value, log2(-body.low(mask))));
 }
 
 function integerTest(s: RiscvSelector, compare: Value): Test {
@@ -133,19 +133,9 @@ function testOf(s: RiscvSelector, condition: Value): Test {
   return (isFree ? integerTest(s, truth) : new Test(IntCondition.Ne, truth)).negateIf(isNegated);
 }
 
-function zerosOf(s: RiscvSelector, { left, right }: Test): number {
-  return (s.isX0(left) ? 1 : 0) | (s.isX0(right) ? 2 : 0);
-}
-
-function useOperands(s: RiscvSelector, { left, right }: Test): void {
-  if (!s.isX0(left)) s.fn.use(left);
-  if (!s.isX0(right)) s.fn.use(right);
-}
-
 function selectBranch(s: RiscvSelector, node: Value): void {
-  const test = testOf(s, s.body.operand(node, 0));
-  s.fn.begin(Opcode.Branch, test.condition, zerosOf(s, test));
-  useOperands(s, test);
+  const { left, right, condition } = testOf(s, s.left(node));
+  s.add(BRANCH, left, right, condition);
 }
 
 /** A value that is zero exactly if the two are equal. */
@@ -153,29 +143,28 @@ function difference(s: RiscvSelector, left: Value, right: Value): Value {
   if (s.isX0(right)) return left;
   if (!s.isImmediate(right)) return s.emit(XOR, s.word(), left, right);
   const literal = s.body.low(right);
-  if (fitsImmediate(-literal)) return s.immediate(ADDI, s.word(), left, -literal);
-  return s.immediate(XORI, s.word(), left, literal);
+  if (fitsImmediate(-literal)) return s.emit(ADDI, s.word(), left, -literal);
+  return s.emit(XORI, s.word(), left, literal);
 }
 
 /** Makes `result` 1 if the test holds, and otherwise 0. */
 function setIf(s: RiscvSelector, result: Value, { condition, left, right }: Test): Value {
-  if (condition === IntCondition.Eq)
-    return s.immediate(SLTIU, result, difference(s, left, right), 1);
+  if (condition === IntCondition.Eq) return s.emit(SLTIU, result, difference(s, left, right), 1);
   if (condition === IntCondition.Ne) return s.emit(SLTU, result, X0, difference(s, left, right));
   const [register, immediate] = isSignedCondition(condition) ? [SLT, SLTI] : [SLTU, SLTIU];
   const isNegated = (condition & 1) === 1;
   // c >= x is x < c + 1, unless that wraps.
   const bound = s.isX0(left) ? 1 : s.isImmediate(left) ? s.body.low(left) + 1 : 0;
   if (isNegated && bound !== 0 && fitsImmediate(bound))
-    return s.immediate(immediate, result, right, bound);
+    return s.emit(immediate, result, right, bound);
   const less = isNegated ? s.word() : result;
-  if (right !== X0 && s.isImmediate(right)) s.immediate(immediate, less, left, s.body.low(right));
+  if (right !== X0 && s.isImmediate(right)) s.emit(immediate, less, left, s.body.low(right));
   else s.emit(register, less, left, right);
-  return isNegated ? s.immediate(XORI, result, less, 1) : result;
+  return isNegated ? s.emit(XORI, result, less, 1) : result;
 }
 
 function selectFcmp(s: RiscvSelector, node: Value): void {
-  if (isUnordered(s.body, node)) s.immediate(XORI, node, compareFloats(s, node, s.word()), 1);
+  if (isUnordered(s.body, node)) s.emit(XORI, node, compareFloats(s, node, s.word()), 1);
   else compareFloats(s, node, node);
 }
 
@@ -185,33 +174,29 @@ function selectByArithmetic(s: RiscvSelector, node: Value): Value {
   const [condition, ifTrue, ifFalse] = body.operands(node);
   if (s.isImmediate(ifTrue) && s.isImmediate(ifFalse)) {
     const step = body.low(ifTrue) - body.low(ifFalse);
-    if (step === 1) return s.immediate(ADDI, node, condition, body.low(ifFalse));
+    if (step === 1) return s.emit(ADDI, node, condition, body.low(ifFalse));
     if (step === -1) return s.emit(SUB, node, ifFalse, condition);
-    if (s.isX0(ifFalse) && isPowerOfTwo(step))
-      return s.immediate(SLLI, node, condition, log2(step));
+    if (s.isX0(ifFalse) && isPowerOfTwo(step)) return s.emit(SLLI, node, condition, log2(step));
   }
-  if (s.isX0(ifTrue)) return masked(s, node, ifFalse, s.immediate(ADDI, s.word(), condition, -1));
+  if (s.isX0(ifTrue)) return masked(s, node, ifFalse, s.emit(ADDI, s.word(), condition, -1));
   return s.isX0(ifFalse) ? masked(s, node, ifTrue, s.emit(SUB, s.word(), X0, condition)) : NO_VALUE;
 }
 
 function masked(s: RiscvSelector, result: Value, value: Value, mask: Value): Value {
-  if (s.isImmediate(value)) return s.immediate(ANDI, result, mask, s.body.low(value));
+  if (s.isImmediate(value)) return s.emit(ANDI, result, mask, s.body.low(value));
   return s.emit(AND, result, mask, value);
 }
 
 function selectSelect(s: RiscvSelector, node: Value): void {
-  const { body, fn } = s;
+  const { body } = s;
   const isInteger = !isFloat(body.type(node));
   if (isInteger && selectByArithmetic(s, node)) return;
-  const [condition, ...choices] = body.operands(node);
-  const test = testOf(s, condition);
-  const [first, second] = choices.map((choice) =>
-    isInteger && s.isImmediate(choice) ? body.low(choice) : IN_REGISTER,
-  );
-  fn.begin(Opcode.Select, test.condition, zerosOf(s, test), first, second).def(node);
-  if (first === IN_REGISTER) fn.use(choices[0], Role.Tied);
-  if (second === IN_REGISTER) fn.use(choices[1], Role.Tied);
-  useOperands(s, test);
+  const [test, ...choices] = body.operands(node);
+  const { left, right, condition } = testOf(s, test);
+  const isLiteral = (choice: Value): boolean => isInteger && s.isImmediate(choice);
+  const held = choices.map((choice) => (isLiteral(choice) ? NO_VALUE : choice));
+  const literals = choices.map((choice) => (isLiteral(choice) ? body.low(choice) : 0));
+  s.add(SELECT, node, ...held, left, right, condition, ...literals);
 }
 
 /** The index is in range, so an i32 needs no extension. */
@@ -219,8 +204,7 @@ function selectJumpTable(s: RiscvSelector, node: Value): void {
   const { body } = s;
   const index = body.operand(node, 0);
   const isWidened = body.op(index) === Op.Zext && isFull(body, body.operand(index, 0));
-  s.fn.begin(Opcode.JumpTable).def(s.word());
-  s.fn.use(isWidened ? body.operand(index, 0) : index);
+  s.add(Pseudo.JumpTable, s.word(), isWidened ? body.operand(index, 0) : index);
 }
 
 export const CONDITION_RULES: Rules = {

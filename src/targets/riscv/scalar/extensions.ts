@@ -33,7 +33,7 @@ export function extract(
   const { xlen, zba, zbb, zbs } = s.cpu;
   const end = low + width;
   if (low === 0) {
-    if (width <= IMMEDIATE_BITS) return s.immediate(ANDI, result, source, (1 << width) - 1);
+    if (width <= IMMEDIATE_BITS) return s.emit(ANDI, result, source, (1 << width) - 1);
     if (width === 16 && zbb) return s.emit(ZEXT_H[xlen], result, source);
     if (width === 32 && zba) return s.emit(UNSIGNED_SHIFT_ADDS[0], result, source, X0);
     // A loop can keep the mask in a register.
@@ -41,9 +41,9 @@ export function extract(
       return s.emit(AND, result, source, integerConstant(s.body, s.cpu.word, 2 ** width - 1));
     }
   } else if (end === xlen || end === 32) {
-    return s.immediate(end === xlen ? SRLI : SRLIW, result, source, low);
-  } else if (width === 1 && zbs) return s.immediate(BEXTI, result, source, low);
-  return s.immediate(SRLI, result, s.immediate(SLLI, s.word(), source, xlen - end), xlen - width);
+    return s.emit(end === xlen ? SRLI : SRLIW, result, source, low);
+  } else if (width === 1 && zbs) return s.emit(BEXTI, result, source, low);
+  return s.emit(SRLI, result, s.emit(SLLI, s.word(), source, xlen - end), xlen - width);
 }
 
 /** As `extract`, but with copies of the field's top bit above it. */
@@ -56,9 +56,9 @@ export function extractSigned(
 ): void {
   const { xlen, zbb } = s.cpu;
   const end = low + width;
-  if (end === 32 && xlen === 64) s.immediate(low === 0 ? ADDIW : SRAIW, result, source, low);
+  if (end === 32 && xlen === 64) s.emit(low === 0 ? ADDIW : SRAIW, result, source, low);
   else if (low === 0 && zbb) s.emit(width === 8 ? SEXT_B : SEXT_H, result, source);
-  else s.immediate(SRAI, result, s.immediate(SLLI, s.word(), source, xlen - end), xlen - width);
+  else s.emit(SRAI, result, s.emit(SLLI, s.word(), source, xlen - end), xlen - width);
 }
 
 /** `result` is the low `width` bits of `source`, shifted left by no more than leaves them whole. */
@@ -70,14 +70,8 @@ export function deposit(
   shift: number,
 ): void {
   const { xlen, zba } = s.cpu;
-  if (width === 32 && zba) s.immediate(SLLI_UW, result, source, shift);
-  else
-    s.immediate(
-      SRLI,
-      result,
-      s.immediate(SLLI, s.word(), source, xlen - width),
-      xlen - width - shift,
-    );
+  if (width === 32 && zba) s.emit(SLLI_UW, result, source, shift);
+  else s.emit(SRLI, result, s.emit(SLLI, s.word(), source, xlen - width), xlen - width - shift);
 }
 
 function isOwnLoad(s: RiscvSelector, value: Value): boolean {
@@ -125,12 +119,11 @@ const HALF_FORMS = new Map([
 function narrowArithmetic(s: RiscvSelector, node: Value, source: Value): Value {
   const { body } = s;
   const op = body.op(source);
-  if (s.shiftIn(source, Op.Lshr) === 32)
-    return s.immediate(SRAI, node, body.operand(source, 0), 32);
+  if (s.shiftIn(source, Op.Lshr) === 32) return s.emit(SRAI, node, body.operand(source, 0), 32);
   const form = HALF_FORMS.get(op);
   if (!form || !s.canFold(source, op)) return NO_VALUE;
   const [left, right] = body.operands(source).map((operand) => s.lowBits(operand, 32));
-  if (op === Op.Add && s.isImmediate(right)) return s.immediate(ADDIW, node, left, body.low(right));
+  if (op === Op.Add && s.isImmediate(right)) return s.emit(ADDIW, node, left, body.low(right));
   return s.emit(form, node, left, right);
 }
 
@@ -138,10 +131,10 @@ function selectTrunc(s: RiscvSelector, node: Value): void {
   const type = s.body.type(node);
   const source = s.body.operand(node, 0);
   if (type === Type.Bool && !s.knownBits.isZeroExtended(source, 1)) {
-    s.immediate(ANDI, node, s.lowBits(source, 1), 1);
+    s.emit(ANDI, node, s.lowBits(source, 1), 1);
   } else if (type !== Type.I32 || s.knownBits.isSignExtended(source, 32)) s.alias(node, source);
   else if (s.canFoldLoad(source)) selectLoad(s, node, source);
-  else if (!narrowArithmetic(s, node, source)) s.immediate(ADDIW, node, source, 0);
+  else if (!narrowArithmetic(s, node, source)) s.emit(ADDIW, node, source, 0);
 }
 
 export const EXTENSION_RULES: Rules = {

@@ -1,4 +1,5 @@
 /** Float arithmetic and conversions, in float registers or, with Zfinx, in general ones. */
+
 import { Rounding } from '../../../../isa/riscv/registers.js';
 import { row } from '../../../../isa/riscv/rows.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
@@ -6,15 +7,8 @@ import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { asInteger, floatFormatOf, isFloat, isVector, Type } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
-import {
-  AND,
-  type ByFormat,
-  byFormat,
-  COPY_SIGN,
-  MachineOp,
-  Opcode,
-  SUB,
-} from '../instructions.js';
+import { JOIN_PAIR, SPLIT_PAIR } from '../emit/macros.js';
+import { AND, type ByFormat, byFormat, COPY_SIGN, MachineOp, SUB } from '../instructions.js';
 import { isFull, type RiscvSelector, type Rule, type Rules, X0 } from '../selector.js';
 
 /** By whether the product is negated, and then whether the addend is. */
@@ -42,7 +36,9 @@ function arithmetic(rows: ByFormat): Rule {
     select(s, node) {
       const { body } = s;
       const last = body.operand(node, body.operandCount(node) - 1);
-      s.emit(rows(body.type(node)), node, body.operand(node, 0), last, Rounding.Dynamic);
+      const found = rows(body.type(node));
+      if (found.registerCount === 2) s.emit(found, node, last, Rounding.Dynamic);
+      else s.emit(found, node, s.left(node), last, Rounding.Dynamic);
     },
   };
 }
@@ -52,7 +48,7 @@ function selectFma(s: RiscvSelector, node: Value): void {
   const operands = body.operands(node);
   const signs = operands.map((operand) => Number(body.op(operand) === Op.Fneg));
   const [a, b, c] = operands.map((operand, at) => (signs[at] ? body.operand(operand, 0) : operand));
-  s.emit(FUSED[signs[0] ^ signs[1]][signs[2]](body.type(node)), node, a, b, Rounding.Dynamic, c);
+  s.emit(FUSED[signs[0] ^ signs[1]][signs[2]](body.type(node)), node, a, b, c, Rounding.Dynamic);
 }
 
 function fromInteger(rows: ByInteger): Rule {
@@ -63,7 +59,7 @@ function fromInteger(rows: ByInteger): Rule {
       // Assemblers give an exact conversion this mode, and older tools know no other.
       const isExact = type === Type.F64 && from === Type.I32;
       const rounding = isExact ? Rounding.NearestEven : Rounding.Dynamic;
-      s.immediate(rows(from)(type), node, s.lowOperand(node, 0), rounding);
+      s.emit(rows(from)(type), node, s.lowOperand(node, 0), rounding);
     },
   };
 }
@@ -76,7 +72,7 @@ function convert(
   rounding: Rounding,
 ): Value {
   const source = s.body.operand(node, 0);
-  return s.immediate(rows(s.body.type(node))(s.body.type(source)), result, source, rounding);
+  return s.emit(rows(s.body.type(node))(s.body.type(source)), result, source, rounding);
 }
 
 function toInteger(rows: ByInteger): Rule {
@@ -105,16 +101,12 @@ function selectBitcast(s: RiscvSelector, node: Value): void {
 }
 
 function selectMachine(s: RiscvSelector, node: Value): void {
-  const { body, fn } = s;
+  const { body } = s;
   const kind: MachineOp = body.aux(node);
   const source = body.operand(node, 0);
   if (kind >= MachineOp.Round) convert(s, TO_SIGNED, node, node, kind - MachineOp.Round);
-  else if (kind === MachineOp.JoinPair) {
-    fn.begin(Opcode.JoinPair).def(node).use(source).use(body.operand(node, 1));
-  } else
-    fn.begin(Opcode.SplitPair, kind - MachineOp.LowWord)
-      .def(node)
-      .use(source);
+  else if (kind === MachineOp.JoinPair) s.add(JOIN_PAIR, node, source, s.right(node));
+  else s.add(SPLIT_PAIR, node, source, kind - MachineOp.LowWord);
 }
 
 const ROUNDINGS: Partial<Record<Op, Rounding>> = {
@@ -172,7 +164,7 @@ export const FLOAT_RULES: Rules = {
   [Op.Fmaxnum]: arithmetic(byFormat('fmax.?')),
   [Op.Fma]: { select: selectFma },
   [Op.Fpext]: {
-    select: (s, node) => s.immediate(WIDEN, node, s.body.operand(node, 0), Rounding.NearestEven),
+    select: (s, node) => s.emit(WIDEN, node, s.body.operand(node, 0), Rounding.NearestEven),
   },
   [Op.Fptrunc]: arithmetic(() => NARROW),
   [Op.Sitofp]: fromInteger(byInteger('fcvt.?.#')),

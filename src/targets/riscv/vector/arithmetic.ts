@@ -1,15 +1,19 @@
 /** Lane-wise arithmetic and conversions. */
-import { type Row, row } from '../../../../isa/riscv/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+
+import { Rounding, ZERO } from '../../../../isa/riscv/registers.js';
+import { ROWS, type Row, row } from '../../../../isa/riscv/rows.js';
+import { Opcode, Role } from '../../../codegen/opcode.js';
 import type { Value } from '../../../ir/body.js';
 import { uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isMask, maskFor } from '../../../ir/types.js';
-import { Opcode } from '../instructions.js';
+import type { RiscvEmitter } from '../emit/emitter.js';
+import { SCRATCH } from '../registers.js';
 import type { RiscvSelector, Rule, Rules } from '../selector.js';
 import { type Forms, forms } from './instructions.js';
 import { MERGE } from './masks.js';
 import {
+  addIn,
   type Binary,
   emit,
   emitBinary,
@@ -69,18 +73,38 @@ type Fused = readonly [Forms, Forms];
 const FUSED_FLOATS: Fused = [forms('vfmacc.v?'), forms('vfmadd.v?')];
 const FUSED_INTEGERS: Fused = [forms('vmacc.v?'), forms('vmadd.v?')];
 
+/** It takes the row that overwrites whichever source is in the result's register. */
+function fusedWith(firstFactor: Role): Opcode<RiscvEmitter> {
+  const roles = [
+    Role.Def,
+    Role.Tied,
+    firstFactor,
+    Role.Tied,
+    Role.Immediate,
+    Role.Immediate,
+    Role.Use,
+  ];
+  return new Opcode(roles, (e, result, addend, x, y, onAddend, onFactor) => {
+    const overwritesX = e.location(0) === e.location(2);
+    if (result !== addend && (result === y || overwritesX)) {
+      e.asm.encode(ROWS[onFactor], result, overwritesX ? y : x, addend);
+    } else {
+      e.vectors.copy(result, addend);
+      e.asm.encode(ROWS[onAddend], result, x, y);
+    }
+  });
+}
+
+const [FUSED_BY_SCALAR, FUSED_BY_VECTOR] = [Role.Use, Role.Tied].map(fusedWith);
+
 /** `product` is the node whose first two operands are the factors. */
 function multiplyAdd(s: RiscvSelector, fused: Fused, node: Value, product: Value, z: Value): void {
   const [x, y] = [s.left(product), s.right(product)];
   const left = scalarIn(s, x);
   const scalar = left || scalarIn(s, y);
-  const [onAddend, onFactor] = fused.map((rows) => (scalar ? rows.scalar : rows.vector) as Row);
-  const { setting, count } = spanOf(s, node);
-  const fn = s.fn.begin(Opcode.VectorMultiplyAdd, onAddend.id, setting, onFactor.id).def(node);
-  fn.use(z, Role.Tied);
-  if (scalar) fn.use(scalar).use(left ? y : x, Role.Tied);
-  else fn.use(x, Role.Tied).use(y, Role.Tied);
-  if (count) fn.use(count);
+  const ids = fused.map((rows) => ((scalar ? rows.scalar : rows.vector) as Row).id);
+  const opcode = scalar ? FUSED_BY_SCALAR : FUSED_BY_VECTOR;
+  addIn(s, spanOf(s, node), opcode, node, z, scalar || x, left || !scalar ? y : x, ...ids);
 }
 
 const ADD = rowsOf('vadd', 'vadd');
@@ -101,11 +125,20 @@ function selectAbs(s: RiscvSelector, node: Value): void {
 
 const [TO_SIGNED, TO_UNSIGNED] = [row('vfcvt.x.f.v'), row('vfcvt.xu.f.v')];
 
+const [SWAP_ROUNDING, RESTORE_ROUNDING] = [row('csrrwi'), row('csrrw')];
+
+/** QEMU 7.2 aborts on `vfcvt.rtz`, which would need no change of mode. */
+const TRUNCATE = new Opcode<RiscvEmitter>(
+  [Role.Def, Role.Use, Role.Immediate, Role.Use],
+  ({ asm }, result, source, convert) => {
+    asm.encode(SWAP_ROUNDING, SCRATCH, Rounding.TowardZero);
+    asm.encode(ROWS[convert], result, source);
+    asm.encode(RESTORE_ROUNDING, ZERO, SCRATCH);
+  },
+);
+
 function truncate(s: RiscvSelector, convert: Row, node: Value, result = node): Value {
-  const { setting, count } = spanOf(s, node);
-  s.fn.begin(Opcode.VectorTruncation, convert.id, setting).def(result).use(s.left(node));
-  if (count) s.fn.use(count);
-  return result;
+  return addIn(s, spanOf(s, node), TRUNCATE, result, s.left(node), convert.id);
 }
 
 /** The instruction saturates, but gives the maximum for a NaN. */

@@ -49,7 +49,7 @@ function selectRemaining(s: RiscvSelector, node: Value): void {
   const [end, index] = [s.left(node), s.right(node)];
   if (isAtMost(s.fn.flow, s.body.block(node), index, end)) s.emit(SUB, node, end, index);
   else {
-    const keeps = s.immediate(ADDI, s.word(), s.emit(SLTU, s.word(), end, index), -1);
+    const keeps = s.emit(ADDI, s.word(), s.emit(SLTU, s.word(), end, index), -1);
     s.emit(AND, node, s.emit(SUB, s.word(), end, index), keeps);
   }
 }

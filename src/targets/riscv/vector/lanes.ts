@@ -15,7 +15,7 @@ import {
   type Type,
 } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
-import { Opcode, SRLI } from '../instructions.js';
+import { SRLI } from '../instructions.js';
 import type { RiscvSelector, Rule, Rules } from '../selector.js';
 import { forms, READ_VECTOR_BYTES, SPLAT, VectorOp } from './instructions.js';
 import {
@@ -160,8 +160,8 @@ function reduction(name: string, identity?: (s: RiscvSelector, type: Type) => Va
 function selectLanes(s: RiscvSelector, node: Value): void {
   const shift = log2(laneBits(s.body.aux(node)) >> 3);
   const bytes = shift === 0 ? node : s.word();
-  s.fn.begin(Opcode.FirstRow + READ_VECTOR_BYTES.id).def(bytes);
-  if (shift > 0) s.immediate(SRLI, node, bytes, shift);
+  s.emit(READ_VECTOR_BYTES, bytes);
+  if (shift > 0) s.emit(SRLI, node, bytes, shift);
 }
 
 function selectMachine(s: RiscvSelector, node: Value): void {

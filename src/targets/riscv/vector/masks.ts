@@ -110,7 +110,7 @@ function countOn(s: RiscvSelector, mask: Value): Value {
 function selectAll(s: RiscvSelector, node: Value): void {
   const mask = s.left(node);
   const type = s.typeOf(mask);
-  s.immediate(SLTIU, node, countOn(s, emit(s, INVERT, whole(type), s.temp(type), [mask, mask])), 1);
+  s.emit(SLTIU, node, countOn(s, emit(s, INVERT, whole(type), s.temp(type), [mask, mask])), 1);
 }
 
 function selectMaskBits(s: RiscvSelector, node: Value): void {

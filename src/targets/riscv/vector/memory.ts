@@ -1,13 +1,15 @@
 /** Loads, stores and gathers. A mask of the first lanes becomes `vl`. */
+
+import { Effect } from '../../../../isa/effects.js';
 import { row } from '../../../../isa/riscv/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { fixed, Opcode, Role } from '../../../codegen/opcode.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isMask, isNative, laneBits, narrowed } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
-import { Opcode } from '../instructions.js';
-import { offsetClobbers, V0 } from '../registers.js';
+import type { RiscvEmitter } from '../emit/emitter.js';
+import { SCRATCH, V0 } from '../registers.js';
 import type { RiscvSelector, Rules } from '../selector.js';
 import {
   GATHER_BY_LONGS,
@@ -15,14 +17,15 @@ import {
   LOAD_MASK,
   LOAD_WHOLE,
   MASKED,
+  SPLAT_IMMEDIATE,
   STORE,
   STORE_MASK,
   STORE_WHOLE,
   UNMASKED,
 } from './instructions.js';
 import { countOf } from './lengths.js';
-import { emit, firstLanes, keepingTail, type Span, whole, zeros } from './operands.js';
-import { allLanes, lowLanes, UNKNOWN } from './settings.js';
+import { addIn, emit, firstLanes, keepingTail, type Span, whole, zeros } from './operands.js';
+import { lowLanes, UNKNOWN } from './settings.js';
 
 const [SHIFT, NARROW, GATHER_BY_WORDS] = ['vsll.vi', 'vnsrl.wi', 'vluxei32.v'].map((name) =>
   row(name),
@@ -63,15 +66,28 @@ function selectStoreMasked(s: RiscvSelector, node: Value): void {
   emit(s, STORE(type), span, NO_VALUE, [value, address], extras);
 }
 
+/** The first of two vector registers that no convention preserves. */
+const OFFSET_PAIR = 22;
+
+const GATHER_WORDS = new Opcode<RiscvEmitter>(
+  [Role.Def, Role.Use, Role.Apart, fixed(V0, Role.Apart)],
+  ({ asm }, result, base, indices) => {
+    asm.constant(SCRATCH, 4);
+    asm.encode(row('vwmul.vx'), OFFSET_PAIR, indices, SCRATCH);
+    asm.encode(SPLAT_IMMEDIATE, result, 0);
+    asm.encode(GATHER_BY_LONGS, result, base, OFFSET_PAIR, MASKED);
+  },
+  Effect.ReadsMemory,
+  [V0 + OFFSET_PAIR, V0 + OFFSET_PAIR + 1],
+);
+
 /** The instructions take unsigned offsets in bytes, so those must be as wide as an address. */
 function selectGather(s: RiscvSelector, node: Value): void {
   const [base, indices, mask] = s.body.operands(node);
   const type = s.typeOf(node);
   const indexType = s.typeOf(indices);
   if (laneBits(type) < s.cpu.xlen) {
-    const fn = s.fn.begin(Opcode.VectorGatherWords, 0, allLanes(type)).def(node);
-    fn.use(base).use(indices, Role.Apart).useFixed(mask, V0, Role.Apart);
-    fn.clobber(offsetClobbers(fn.registers));
+    addIn(s, whole(type), GATHER_WORDS, node, base, indices, mask);
     return;
   }
   const immediate = log2(laneBits(type) >> 3);

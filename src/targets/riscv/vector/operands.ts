@@ -1,11 +1,13 @@
 /** What the rules for vectors are written with. */
+
+import { effectsOf } from '../../../../isa/riscv/effects.js';
 import type { Row } from '../../../../isa/riscv/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { fixed, MODE_SHIFT, Opcode, opcodesByRow, Role, roleFor } from '../../../codegen/opcode.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { constantFromBits, isInt32, uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, laneBits, laneType, type Type } from '../../../ir/types.js';
-import { Opcode } from '../instructions.js';
+import type { RiscvEmitter } from '../emit/emitter.js';
 import { V0 } from '../registers.js';
 import type { RiscvSelector } from '../selector.js';
 import type { Forms } from './instructions.js';
@@ -42,22 +44,45 @@ export interface Extras {
   readonly isApart?: boolean;
 }
 
+/** The arguments are the row's registers, the rest, the immediate, the mask and the count. */
+const opcodeOf = opcodesByRow((row: Row, isApart) => {
+  const { usages, bits } = effectsOf(row);
+  const registers = usages
+    .slice(0, row.registerCount)
+    .map((usage) => roleFor(usage, isApart ? Role.Apart : Role.Use));
+  const roles = [...registers, Role.Old, Role.Immediate, fixed(V0), Role.Use];
+  return new Opcode<RiscvEmitter>(
+    roles,
+    ({ asm }, a, b, c, d) => asm.encode(row, a, b, c, d),
+    bits,
+  );
+});
+
+/** Makes an instruction under the setting of `span`, whose count is its last argument. */
+export function addIn(s: RiscvSelector, span: Span, opcode: Opcode, ...args: number[]): Value {
+  s.fn.add(opcode, span.setting << MODE_SHIFT, [...args, span.count ?? NO_VALUE]);
+  return args[0] as Value;
+}
+
 /** `sources` are in the order of the row's registers. A store has no `result`. */
 export function emit(
-  { fn }: RiscvSelector,
+  s: RiscvSelector,
   row: Row,
   span: Span,
   result: Value,
   sources: readonly Value[],
-  { immediate = 0, mask, rest, isApart }: Extras = {},
+  { immediate = 0, mask = NO_VALUE, rest = NO_VALUE, isApart }: Extras = {},
 ): Value {
-  fn.begin(Opcode.Vector, row.id, span.setting, immediate, rest ? 1 : 0);
-  if (result) fn.def(result);
-  for (const source of sources) fn.use(source, isApart || rest ? Role.Apart : Role.Use);
-  if (rest) fn.use(rest, Role.Tied);
-  if (mask) fn.useFixed(mask, V0);
-  if (span.count) fn.use(span.count);
-  return result;
+  const registers = result ? [result, ...sources] : sources;
+  return addIn(
+    s,
+    span,
+    opcodeOf(row, isApart || rest ? 1 : 0),
+    ...registers,
+    rest,
+    immediate,
+    mask,
+  );
 }
 
 /** The same lanes, for an instruction that must leave the others as they are. */

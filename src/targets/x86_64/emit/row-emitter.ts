@@ -1,14 +1,15 @@
 import type { FeatureSet } from '../../../../isa/features.js';
 import { BROADCAST, Encoder, MEMORY, NO_REGISTER, RIP } from '../../../../isa/x86_64/encoder.js';
-import { RBP, RSP } from '../../../../isa/x86_64/registers.js';
 import type { Patch } from '../../../codegen/code-buffer.js';
 import type { Emitter } from '../../../codegen/emitter.js';
+import { IN_MEMORY } from '../../../codegen/emitter.js';
 import type { FrameArea } from '../../../codegen/frame.js';
-import { areaOfSlot, isRegister } from '../../../codegen/regalloc/allocation.js';
+import { Anchor } from '../../../codegen/opcode.js';
+import { areaOfSlot } from '../../../codegen/regalloc/allocation.js';
 import type { Value } from '../../../ir/body.js';
 import { constantBytes } from '../../../ir/constants.js';
-import { evexForm, type Form, form, formOfOpcode, type SimdForms } from '../forms.js';
-import { ANCHOR_SHIFT, Anchor, Mode, SCALE_SHIFT, Word } from '../instructions.js';
+import { evexForm, type Form, form, type SimdForms } from '../forms.js';
+import { Variant } from '../instructions.js';
 import { X86_64_RELOCATIONS } from '../object/relocations.js';
 import { FIRST_XMM, numberOf } from '../registers.js';
 import { LEA } from '../scalar/arithmetic.js';
@@ -19,13 +20,12 @@ export const RELATIVE_32: Patch = (out, at, target, origin) => {
   out.setU32(at, out.getU32(at) + target - origin);
 };
 
-/** Encodes the instructions that are one row of the table, as `Mode` describes. */
+/** Encodes the opcodes that are one row, in each `Variant`. */
 export class RowEmitter {
   readonly encoder: Encoder;
-  /** The arguments for the encoder: a number for each place, then the immediate. */
-  private readonly args = [0, 0, 0, 0, 0];
-  /** The last instruction with `Mode.SetsZero`, and the code's length after it. */
+  /** The last instruction with `Variant.SetsZero`, its bytes, and the code's length after it. */
   private zeroSetter = -1;
+  private zeroBytes = 0;
   private zeroSetAt = -1;
 
   constructor(
@@ -38,175 +38,127 @@ export class RowEmitter {
 
   /** Points `MEMORY` at a place in the frame. */
   frameMemory(area: FrameArea, displacement = 0, index = NO_REGISTER, scale = 0): number {
-    const { frame } = this.emitter;
-    const base = frame.usesFramePointer(area) ? RBP : RSP;
-    this.encoder.setMemory(base, index, scale, frame.offsetOf(area) + displacement);
+    const { emitter } = this;
+    this.encoder.setMemory(
+      emitter.frameBase(area),
+      index,
+      scale,
+      emitter.frame.offsetOf(area) + displacement,
+    );
     return MEMORY;
   }
 
-  /** An operand's register number, or `MEMORY` pointed at its slot. */
-  place(at: number, index: number): number {
-    const location = this.emitter.location(at, index);
-    return isRegister(location) ? numberOf(location) : this.frameMemory(areaOfSlot(location));
-  }
-
-  emit(at: number): void {
-    const { emitter } = this;
-    const row = formOfOpcode(emitter.fn.opcode(at));
-    const mode: Mode = emitter.fn.immediate(at, Word.Mode);
-    if (mode & Mode.TwoAddress) this.emitTwoAddress(at, row, mode);
-    else if (mode & Mode.Fused) this.emitFused(at, row, mode);
-    else if (mode & Mode.Merging) this.emitMerging(at, row, mode);
-    else if (mode & Mode.Idiom)
-      this.emitIdiom(row, emitter.register(at, 0), emitter.fn.immediate(at, Word.Immediate));
-    else if (mode & Mode.TestsZero) this.emitZeroTest(at, row);
-    else this.encode(at, row, 0, 0);
-  }
-
-  emitIdiom(row: Form, register: number, immediate = 0): void {
-    this.encoder.encode(row.row, register, register, row.places > 2 ? register : 0, immediate);
-  }
-
-  private emitTwoAddress(at: number, row: Form, mode: Mode): void {
-    const { emitter, args } = this;
-    const result = emitter.location(at, 0);
-    const left = emitter.location(at, 1);
-    const right = row.places > 1 && !(mode & Mode.HasAddress) ? emitter.location(at, 2) : undefined;
-    if (mode & Mode.Commutes && right === result) {
-      this.encoder.encode(row.row, emitter.register(at, 0), this.place(at, 1));
-    } else if (mode & Mode.Lea && left !== result && this.emitLea(at, row, left, right)) {
-      return;
-    } else {
-      emitter.transfer(emitter.operandValue(at, 0), result, left);
-      args[0] = emitter.register(at, 0);
-      if (mode & Mode.Exchanges) this.encodeArgs(at, row, this.address(at, 2), args[0]);
-      else this.encode(at, row, 1, 2);
+  /** The row with these places. If one is `IN_MEMORY`, it is that of the argument `memory`. */
+  emit(form: Form, variant: Variant, memory: number, a: number, b = 0, c = 0, d = 0): void {
+    const { emitter, encoder } = this;
+    const { row, memoryAt: at } = form;
+    if (variant & Variant.Masked) {
+      const mask = emitter.location(emitter.fn.opcode(emitter.at).roles.length - 1);
+      encoder.setMask(numberOf(mask), (variant & Variant.Zeroes) !== 0);
     }
-    if (mode & Mode.SetsZero) {
-      this.zeroSetter = at;
+    if (at < 0 || (at === 0 ? a : at === 1 ? b : c) !== IN_MEMORY) encoder.encode(row, a, b, c, d);
+    else {
+      const isSlot = emitter.has(memory);
+      const place = isSlot
+        ? this.frameMemory(areaOfSlot(emitter.location(memory)))
+        : this.address();
+      encoder.encode(row, at === 0 ? place : a, at === 1 ? place : b, at === 2 ? place : c, d);
+      if (!isSlot) this.relocate();
+    }
+    if (variant & Variant.SetsZero) {
+      this.zeroSetter = emitter.at;
+      this.zeroBytes = form.memoryBytes;
       this.zeroSetAt = emitter.code.length;
     }
   }
 
-  private emitLea(at: number, row: Form, left: number, right: number | undefined): boolean {
-    const { emitter, encoder } = this;
-    if (!isRegister(left)) return false;
-    if (row.places === 1)
-      encoder.setMemory(left, NO_REGISTER, 0, emitter.fn.immediate(at, Word.Immediate));
-    else if (right !== undefined && isRegister(right)) encoder.setMemory(left, right, 0, 0);
-    else return false;
-    encoder.encode(
-      LEA(emitter.body.type(emitter.operandValue(at, 0))).row,
-      emitter.register(at, 0),
-      MEMORY,
-    );
-    return true;
+  idiom(form: Form, register: number, immediate = 0): void {
+    this.encoder.encode(form.row, register, register, form.places > 2 ? register : 0, immediate);
+  }
+
+  /** A two-address row, without the copy if it can be spared. `right` may be the immediate. */
+  eitherWay(form: Form, variant: Variant, result: number, left: number, right: number): void {
+    const { emitter } = this;
+    if (variant & Variant.Commutes && right === result) this.emit(form, variant, 1, result, left);
+    else if (!(variant & Variant.Lea) || left === result || !this.lea(form, result, left, right)) {
+      emitter.transfer(emitter.value(0), emitter.location(0), emitter.location(1));
+      this.emit(form, variant, 2, result, right);
+    }
   }
 
   /** Takes the form of FMA that overwrites whichever source is in the result's register. */
-  private emitFused(at: number, row: Form, mode: Mode): void {
+  fused(row: Form, variant: Variant, result: number, addend: number, x: number, y: number): void {
     const { emitter } = this;
-    const [result, addend, first] = [0, 1, 2].map((index) => emitter.register(at, index));
-    const second = mode & Mode.HasAddress ? this.address(at, 3) : this.place(at, 3);
-    if (result !== addend && (result === first || result === second)) {
+    if (result !== addend && (result === x || result === y)) {
       const other = (row.maskedBits ? evexForm : form)(row.row.signature.replace('231', '132'));
-      this.encodeArgs(at, other, result, addend, result === first ? second : first);
+      this.emit(other, variant, 3, result, addend, result === x ? y : x);
       return;
     }
-    emitter.transfer(emitter.operandValue(at, 0), emitter.location(at, 0), emitter.location(at, 1));
-    this.encodeArgs(at, row, result, first, second);
+    emitter.transfer(emitter.value(0), emitter.location(0), emitter.location(1));
+    this.emit(row, variant, 3, result, x, y);
   }
 
   /** Takes the upper lanes from the source, or from zero, so as not to wait for the old result. */
-  private emitMerging(at: number, row: Form, mode: Mode): void {
-    const { emitter } = this;
-    const result = emitter.register(at, 0);
-    const source = mode & Mode.HasAddress ? this.address(at, 1) : this.place(at, 1);
-    const isVectorSource = source !== MEMORY && emitter.location(at, 1) >= FIRST_XMM;
-    const upper = isVectorSource && (row.places === 3 || source === result) ? source : undefined;
-    if (upper === undefined) this.emitIdiom(this.simd.get('xorps x, xm128'), result);
-    const immediate = emitter.fn.immediate(at, Word.Immediate);
-    if (row.places === 3) this.encodeArgs(at, row, result, upper ?? result, source, immediate);
-    else this.encodeArgs(at, row, result, source, immediate);
+  merging(form: Form, result: number, source: number, immediate: number): void {
+    const isVectorSource = source !== IN_MEMORY && this.emitter.location(1) >= FIRST_XMM;
+    const upper = isVectorSource && (form.places === 3 || source === result) ? source : undefined;
+    if (upper === undefined) this.idiom(this.simd.get('xorps x, xm128'), result);
+    if (form.places === 3)
+      this.emit(form, Variant.Plain, 1, result, upper ?? result, source, immediate);
+    else this.emit(form, Variant.Plain, 1, result, source, immediate);
   }
 
   /** The arithmetic just before may have set the flags already; and a slot is compared in place. */
-  private emitZeroTest(at: number, row: Form): void {
-    const { emitter } = this;
+  zeroTest(test: Form, variant: Variant, place: number): void {
+    const { emitter, zeroSetter } = this;
     const isRedundant =
-      emitter.fn.immediate(at, Word.Immediate) === 1 &&
-      this.zeroSetter === at - 1 &&
+      variant & Variant.ZeroAndSign &&
+      zeroSetter === emitter.at - 1 &&
       this.zeroSetAt === emitter.code.length &&
-      emitter.operandValue(at - 1, 0) === emitter.operandValue(at, 0) &&
-      formOfOpcode(emitter.fn.opcode(at - 1)).memoryBytes === row.memoryBytes;
+      this.zeroBytes === test.memoryBytes &&
+      emitter.fn.value(emitter.fn.firstOperand(zeroSetter)) === emitter.value(0);
     if (isRedundant) return;
-    const place = this.place(at, 0);
-    if (place === MEMORY)
-      this.encoder.encode(form(`cmp rm${8 * row.memoryBytes}, imm8`).row, place, 0);
-    else this.encoder.encode(row.row, place, place);
+    if (place === IN_MEMORY)
+      this.emit(form(`cmp rm${8 * test.memoryBytes}, imm8`), variant, 0, place);
+    else this.encoder.encode(test.row, place, place);
   }
 
-  /**
-   * Fills the places from `firstPlace` on with the operands from `firstOperand` on, and encodes.
-   */
-  private encode(at: number, row: Form, firstPlace: number, firstOperand: number): void {
-    const { args } = this;
-    const { fn } = this.emitter;
-    const mode: Mode = fn.immediate(at, Word.Mode);
-    let operand = firstOperand;
-    for (let place = firstPlace; place < row.places; place++) {
-      if (place === row.memoryAt && mode & Mode.HasAddress) {
-        args[place] = this.address(at, operand);
-        operand += (mode & Mode.HasBase ? 1 : 0) + (mode & Mode.HasIndex ? 1 : 0);
-      } else {
-        args[place] = this.place(at, operand++);
-      }
-    }
-    args[row.places] = fn.immediate(at, Word.Immediate);
-    this.encodeArgs(at, row, args[0], args[1], args[2], args[3]);
-  }
-
-  /** Points `MEMORY` at the instruction's address, whose registers start at `operand`. */
-  private address(at: number, operand: number): number {
-    const { emitter } = this;
-    const { fn } = emitter;
-    const mode: Mode = fn.immediate(at, Word.Mode);
-    const anchor: Anchor = mode >> ANCHOR_SHIFT;
-    const displacement = fn.immediate(at, Word.Displacement);
-    const scale = (mode >> SCALE_SHIFT) & 3;
-    const base = mode & Mode.HasBase ? emitter.location(at, operand) : NO_REGISTER;
-    const indexAt = mode & Mode.HasBase ? operand + 1 : operand;
-    const index = mode & Mode.HasIndex ? emitter.location(at, indexAt) : NO_REGISTER;
-    if (anchor === Anchor.Frame)
-      this.frameMemory(fn.immediate(at, Word.Anchor), displacement, index, scale);
-    else if (anchor === Anchor.None) this.encoder.setMemory(base, index, scale, displacement);
-    else this.encoder.setMemory(RIP, NO_REGISTER, 0, 0);
-    return mode & Mode.Broadcasts ? BROADCAST : MEMORY;
-  }
-
-  private encodeArgs(at: number, row: Form, a: number, b: number, c = 0, d = 0): void {
+  private lea(
+    { places, hasImmediate, row }: Form,
+    result: number,
+    left: number,
+    right: number,
+  ): boolean {
     const { emitter, encoder } = this;
-    const { body, code, fn } = emitter;
-    const mode: Mode = fn.immediate(at, Word.Mode);
-    if (mode & Mode.Masked) {
-      encoder.setMask(
-        emitter.register(at, emitter.operandCount(at) - 1),
-        (mode & Mode.Zeroes) !== 0,
-      );
-    }
-    encoder.encode(row.row, a, b, c, d);
-    const anchor: Anchor = mode >> ANCHOR_SHIFT;
-    if (anchor <= Anchor.Frame) return;
-    const field = encoder.displacementOffset;
-    const id = fn.immediate(at, Word.Anchor);
+    if (left === IN_MEMORY || (places > 1 && right === IN_MEMORY)) return false;
+    if (places > 1) encoder.setMemory(left, right, 0, 0);
+    else if (hasImmediate) encoder.setMemory(left, NO_REGISTER, 0, right);
+    else encoder.setMemory(left, NO_REGISTER, 0, row.signature.startsWith('inc') ? 1 : -1);
+    encoder.encode(LEA(emitter.body.type(emitter.value(0))).row, result, MEMORY);
+    return true;
+  }
+
+  /** Points `MEMORY` at the instruction's address. */
+  private address(): number {
+    const { anchor, anchorId, base, index, scale, offset, broadcastBytes } = this.emitter.address;
+    if (anchor === Anchor.Frame) this.frameMemory(anchorId, offset, index, scale);
+    else if (anchor === Anchor.None) this.encoder.setMemory(base, index, scale, offset);
+    else this.encoder.setMemory(RIP, NO_REGISTER, 0, 0);
+    return broadcastBytes ? BROADCAST : MEMORY;
+  }
+
+  /** Aims the instruction just encoded at its literal or item, if it has one. */
+  private relocate(): void {
+    const { body, code, address } = this.emitter;
+    const { anchor, anchorId, offset } = address;
+    const field = this.encoder.displacementOffset;
     if (anchor === Anchor.Literal) {
-      const bytes = constantBytes(body, id as Value);
+      const bytes = constantBytes(body, anchorId as Value);
       code.refer(field, RELATIVE_32, code.literal(bytes, bytes.length), code.mark());
-      return;
+    } else if (anchor === Anchor.Item || anchor === Anchor.Got) {
+      const kind = anchor === Anchor.Got ? X86_64_RELOCATIONS.gotpcrelx : X86_64_RELOCATIONS.pc32;
+      // The hardware counts from the instruction's end, and the linker from the field.
+      code.relocate(field, kind, body.module.items[anchorId], offset + field - code.length);
     }
-    // The hardware counts from the instruction's end, and the linker from the field.
-    const addend = fn.immediate(at, Word.Displacement) + field - code.length;
-    const kind = anchor === Anchor.Got ? X86_64_RELOCATIONS.gotpcrelx : X86_64_RELOCATIONS.pc32;
-    code.relocate(field, kind, body.module.items[id], addend);
   }
 }

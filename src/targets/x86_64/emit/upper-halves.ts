@@ -1,4 +1,7 @@
-import { type MachineFunction, Pseudo, Role } from '../../../codegen/machine-function.js';
+import type { MachineFunction } from '../../../codegen/machine-function.js';
+import type { Opcode } from '../../../codegen/opcode.js';
+import { Role } from '../../../codegen/opcode.js';
+import { Pseudo } from '../../../codegen/pseudos.js';
 import type { Allocation, Gap } from '../../../codegen/regalloc/allocation.js';
 import type { Block } from '../../../ir/body.js';
 
@@ -43,7 +46,7 @@ export function findDirtyExits(fn: MachineFunction, allocation: Allocation): Set
   return exits;
 }
 
-function leaves(opcode: number): boolean {
+function leaves(opcode: Opcode): boolean {
   return opcode === Pseudo.Call || opcode === Pseudo.TailCall || opcode === Pseudo.Return;
 }
 

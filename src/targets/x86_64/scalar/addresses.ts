@@ -1,38 +1,9 @@
 import { BOUNDS } from '../../../bounds.js';
-import { NOT_IN_FRAME, type Selector } from '../../../codegen/selector.js';
+import { Address, Anchor } from '../../../codegen/opcode.js';
+import type { Selector } from '../../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
-import { isPreemptible } from '../../../ir/items.js';
 import { Op } from '../../../ir/op.js';
-import { Anchor } from '../instructions.js';
-
-/** A memory operand: anchor + base + (index << scale) + displacement. */
-export class Address {
-  anchor: Anchor = Anchor.None;
-  anchorId = 0;
-  base: Value = NO_VALUE;
-  index: Value = NO_VALUE;
-  scale = 0;
-  displacement = 0;
-  /** If not zero, the size of the one element that is read for every lane. */
-  broadcastBytes = 0;
-
-  static anchored(anchor: Anchor, id: number, displacement = 0): Address {
-    const address = new Address();
-    address.anchor = anchor;
-    address.anchorId = id;
-    address.displacement = displacement;
-    return address;
-  }
-
-  static of(base: Value, index: Value, scale: number): Address {
-    const address = new Address();
-    address.base = base;
-    address.index = index;
-    address.scale = scale;
-    return address;
-  }
-}
 
 /** Leaves room for a frame offset, and keeps an item's address within the linker's reach. */
 const MAX_DISPLACEMENT = 1 << 24;
@@ -48,26 +19,15 @@ export function addressOfSum(s: Selector, node: Value): Address {
   return complete(s, address, absorb(s, address, node) || s.body.operand(node, 0));
 }
 
-/** Where a floating pointer points, if an operand can say so without a register. */
-export function anchorOf(
-  s: Selector,
-  pointer: Value,
-  address = new Address(),
-): Address | undefined {
-  const { body } = s;
-  const base = s.baseOf(pointer);
-  const area = s.areaOf(pointer);
-  if (area !== NOT_IN_FRAME) {
-    address.anchor = Anchor.Frame;
-    address.anchorId = area;
-  } else {
-    if (body.op(base) !== Op.Addr || address.index) return undefined;
-    if (isPreemptible(body.module.items[body.aux(base)], body.module.target)) return undefined;
-    address.anchor = Anchor.Item;
-    address.anchorId = body.aux(base);
-  }
-  address.displacement += s.offsetOf(pointer);
-  return address;
+/** Adds where a floating pointer points, if an operand can say so without a register. */
+function anchor(s: Selector, address: Address, pointer: Value): boolean {
+  const found = s.anchorOf(pointer);
+  if (!found || found.anchor === Anchor.Got || (found.anchor === Anchor.Item && address.index))
+    return false;
+  address.anchor = found.anchor;
+  address.anchorId = found.anchorId;
+  address.offset += found.offset;
+  return true;
 }
 
 function complete(s: Selector, address: Address, start: Value): Address {
@@ -81,7 +41,7 @@ function complete(s: Selector, address: Address, start: Value): Address {
     if (!remainder) break;
     rest = remainder;
   }
-  if (!s.isFloating(rest) || !anchorOf(s, rest, address)) address.base = rest;
+  if (!anchor(s, address, rest)) address.base = rest;
   return address;
 }
 
@@ -122,8 +82,8 @@ function isScaled(s: Selector, value: Value): boolean {
 
 function displace(s: Selector, address: Address, value: Value, scale: number): boolean {
   if (!isInt32(s.body, value)) return false;
-  const displacement = address.displacement + s.body.low(value) * (1 << scale);
+  const displacement = address.offset + s.body.low(value) * (1 << scale);
   if (Math.abs(displacement) >= MAX_DISPLACEMENT) return false;
-  address.displacement = displacement;
+  address.offset = displacement;
   return true;
 }

@@ -1,16 +1,15 @@
-import { RAX, RCX, RDX } from '../../../../isa/x86_64/registers.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Address } from '../../../codegen/opcode.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes, isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { fitsSigned } from '../../../support/bits.js';
+import { DIVIDE, REPLACE } from '../emit/macros.js';
 import { atLeast32, exact, exactBits, type FormByType, form } from '../forms.js';
-import { Condition, Mode, Opcode } from '../instructions.js';
-import { clobbering } from '../registers.js';
+import { Condition, Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
-import { Address, addressOfSum } from './addresses.js';
+import { addressOfSum } from './addresses.js';
 
 /** Integer arithmetic in general registers. Bits above a narrow type's are junk. */
 
@@ -49,9 +48,6 @@ const STEPS = new Map([
 const BSWAP = atLeast32('bswap r#');
 export const [WIDE_MUL, WIDE_IMUL] = [exact('mul rm#'), exact('imul rm#')];
 
-export const RAX_AND_RDX = clobbering(RAX, RDX);
-const RCX_ALONE = clobbering(RCX);
-
 /** The masks that an extension applies without overwriting its source. */
 const MASK_MOVES = new Map([
   [0xff, 'movzx r32, rm8'],
@@ -77,26 +73,26 @@ export function arithmetic(
   result: Value,
   left: Value,
   right: Value,
-  mode: Mode,
+  variant: Variant,
 ): Value {
   const { body } = s;
   const type = body.type(result);
   if (isInt32(body, right)) {
     const value = body.low(right);
     // These are a byte shorter, but do not set the carry flag.
-    const step = op === ADD && mode & Mode.SetsZero ? STEPS.get(value) : undefined;
-    if (step) return s.update(step(type), result, left, value, mode);
-    return s.update((fitsSigned(value, 8) ? op.byte : op.full)(type), result, left, value, mode);
+    const step = op === ADD && variant & Variant.SetsZero ? STEPS.get(value) : undefined;
+    if (step) return s.unary(step(type), result, left, 0, variant);
+    return s.unary((fitsSigned(value, 8) ? op.byte : op.full)(type), result, left, value, variant);
   }
   const row = op.fromPlace(type);
-  if (op !== SUB && op !== SBB) return s.commutative(row, result, left, right, mode);
-  return s.binary(row, result, left, s.source(right, row), 0, mode);
+  if (op !== SUB && op !== SBB) return s.commutative(row, result, left, right, variant);
+  return s.binary(row, result, left, s.source(right, row), 0, variant);
 }
 
 function simple(op: Alu): Rule {
   return {
     select: (s, node) =>
-      arithmetic(s, op, node, s.body.operand(node, 0), s.body.operand(node, 1), Mode.SetsZero),
+      arithmetic(s, op, node, s.body.operand(node, 0), s.body.operand(node, 1), Variant.SetsZero),
   };
 }
 
@@ -112,7 +108,7 @@ function selectAdd(s: X86Selector, node: Value): void {
       return;
     }
   }
-  arithmetic(s, ADD, node, left, right, Mode.Lea | Mode.SetsZero);
+  arithmetic(s, ADD, node, left, right, Variant.Lea | Variant.SetsZero);
 }
 
 function selectAnd(s: X86Selector, node: Value): void {
@@ -123,14 +119,14 @@ function selectAnd(s: X86Selector, node: Value): void {
   if (body.op(right) === Op.Const && body.high(right) === 0) {
     const move = MASK_MOVES.get(body.low(right) >>> 0);
     if (move) s.unary(form(move), node, s.source(left, form(move)));
-    else if (isInt32(body, right)) arithmetic(s, AND, node, left, right, Mode.SetsZero);
+    else if (isInt32(body, right)) arithmetic(s, AND, node, left, right, Variant.SetsZero);
     // The 32-bit form clears the upper half, as the mask would.
-    else s.update(AND.full(Type.I32), node, left, body.low(right));
+    else s.unary(AND.full(Type.I32), node, left, body.low(right));
     return;
   }
   const usesBmi = s.cpu.bmi1 && type !== Type.Bool && !isInt32(body, right);
   if (usesBmi && (andWithBmi(s, node, left, right) || andWithBmi(s, node, right, left))) return;
-  arithmetic(s, AND, node, left, right, Mode.SetsZero);
+  arithmetic(s, AND, node, left, right, Variant.SetsZero);
 }
 
 function andWithBmi(s: X86Selector, node: Value, derived: Value, other: Value): boolean {
@@ -149,8 +145,8 @@ function andWithBmi(s: X86Selector, node: Value, derived: Value, other: Value): 
 function selectNot(s: X86Selector, node: Value): void {
   const type = s.body.type(node);
   const value = s.body.operand(node, 0);
-  if (type === Type.Bool) s.update(XOR.byte(type), node, value, 1);
-  else s.update(NOT(type), node, value);
+  if (type === Type.Bool) s.unary(XOR.byte(type), node, value, 1);
+  else s.unary(NOT(type), node, value);
 }
 
 function selectMul(s: X86Selector, node: Value): void {
@@ -165,29 +161,23 @@ function selectMul(s: X86Selector, node: Value): void {
   const factor = body.low(right);
   const scale = LEA_SCALES.get(factor);
   const row = (fitsSigned(factor, 8) ? IMUL_BYTE : IMUL_FULL)(type);
-  if (scale) s.unary(LEA(type), node, Address.of(left, left, scale));
+  if (scale) s.unary(LEA(type), node, new Address(left, 0, left, scale));
   else s.unary(row, node, s.source(left, row), factor);
 }
 
 function multiplyHigh(forms: FormByType): Rule {
   return {
     when: isFullWidth,
-    select(s, node) {
-      s.effect(forms(s.body.type(node)), s.body.operand(node, 0));
-      s.fn.useFixed(s.body.operand(node, 1), RAX).defFixed(node, RDX).clobber(RAX_AND_RDX);
-    },
+    select: (s, node) => s.emit(forms(s.typeOf(node)), s.left(node), s.right(node), NO_VALUE, node),
   };
 }
 
-function divide(isSigned: boolean, output: number): Rule {
+function divide(isSigned: boolean, isRemainder: boolean): Rule {
   return {
     when: (body, node) => isFullWidth(body, node) && body.op(body.operand(node, 1)) !== Op.Const,
-    select({ body, fn }, node) {
-      fn.begin(Opcode.Divide, Number(isSigned)).use(
-        body.operand(node, 1),
-        Role.Apart | Role.MayBeSlot,
-      );
-      fn.useFixed(body.operand(node, 0), RAX).defFixed(node, output).clobber(RAX_AND_RDX);
+    select(s, node) {
+      const results = isRemainder ? [NO_VALUE, node] : [node, NO_VALUE];
+      s.add(DIVIDE, s.right(node), s.left(node), ...results, Number(isSigned));
     },
   };
 }
@@ -220,23 +210,20 @@ function shift(name: 'shl' | 'shr' | 'sar' | 'rol' | 'ror'): Rule {
       const amount = shiftAmount(s, shiftAmount(s, body.operand(node, 1), bits), bits);
       if (body.op(amount) === Op.Const) {
         const count = body.low(amount) & (bits - 1);
-        if (name === 'shl' && count === 1) arithmetic(s, ADD, node, value, value, Mode.Lea);
+        if (name === 'shl' && count === 1) arithmetic(s, ADD, node, value, value, Variant.Lea);
         else if (isRotate && s.cpu.bmi2 && bits >= 32) {
           s.unary(RORX(type), node, value, (name === 'rol' ? -count : count) & (bits - 1));
-        } else s.update((count === 1 ? byOne : byImmediate)(type), node, value, count);
+        } else s.unary((count === 1 ? byOne : byImmediate)(type), node, value, count);
       } else if (s.cpu.bmi2 && !isRotate) {
         s.instruction(
           anyRegister(type),
-          Mode.Plain,
+          Variant.Plain,
           0,
           node,
           s.source(value, anyRegister(type)),
           amount,
         );
-      } else {
-        s.update(byCl(type), node, value);
-        s.fn.useFixed(amount, RCX).clobber(RCX_ALONE);
-      }
+      } else s.binary(byCl(type), node, value, amount);
     },
   };
 }
@@ -257,13 +244,7 @@ function scanBits(
   const type = s.body.type(value);
   const index = count(s, forms, s.temp(type), value);
   const fallback = s.body.constant(type, ifZero, 0);
-  s.fn
-    .begin(Opcode.Select, Condition.Equal)
-    .def(result)
-    .use(fallback)
-    .use(index, Role.Tied)
-    .readsFlags();
-  return result;
+  return s.add(REPLACE, result, fallback, index, Condition.Equal);
 }
 
 function selectClz(s: X86Selector, node: Value): void {
@@ -272,7 +253,7 @@ function selectClz(s: X86Selector, node: Value): void {
   const bits = exactBits(type);
   if (s.cpu.lzcnt) count(s, LZCNT, node, value);
   else
-    s.update(
+    s.unary(
       XOR.byte(Type.I32),
       node,
       scanBits(s, BSR, s.temp(type), value, 2 * bits - 1),
@@ -287,7 +268,7 @@ function selectCtz(s: X86Selector, node: Value): void {
 }
 
 function inPlace(forms: FormByType): Rule['select'] {
-  return (s, node) => s.update(forms(s.body.type(node)), node, s.body.operand(node, 0));
+  return (s, node) => s.unary(forms(s.body.type(node)), node, s.body.operand(node, 0));
 }
 
 export const ARITHMETIC_RULES: Rules = {
@@ -302,10 +283,10 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Mul]: { select: selectMul },
   [Op.Smulh]: multiplyHigh(WIDE_IMUL),
   [Op.Umulh]: multiplyHigh(WIDE_MUL),
-  [Op.Sdiv]: divide(true, RAX),
-  [Op.Udiv]: divide(false, RAX),
-  [Op.Srem]: divide(true, RDX),
-  [Op.Urem]: divide(false, RDX),
+  [Op.Sdiv]: divide(true, false),
+  [Op.Udiv]: divide(false, false),
+  [Op.Srem]: divide(true, true),
+  [Op.Urem]: divide(false, true),
   [Op.Shl]: shift('shl'),
   [Op.Lshr]: shift('shr'),
   [Op.Ashr]: shift('sar'),

@@ -1,14 +1,14 @@
-import { RAX } from '../../../../isa/x86_64/registers.js';
 import { CONDITIONS } from '../../../../isa/x86_64/rows.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Pseudo } from '../../../codegen/pseudos.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition, swapInt } from '../../../ir/conditions.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { byLaneType, Type } from '../../../ir/types.js';
 import { fitsSigned } from '../../../support/bits.js';
+import { JUMP_TABLE, SELECT } from '../emit/macros.js';
 import { atLeast32, exact, exactBits, form } from '../forms.js';
-import { Condition, Mode, negate, Opcode } from '../instructions.js';
+import { Condition, negate, Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
 import { testMask } from '../vector/mask-tests.js';
@@ -19,7 +19,6 @@ import {
   IMUL,
   isFullWidth,
   OR,
-  RAX_AND_RDX,
   shiftAmount,
   WIDE_MUL,
 } from './arithmetic.js';
@@ -98,7 +97,8 @@ function compareWithZero(s: X86Selector, value: Value, condition: IntCondition):
 }
 
 function testValue(s: X86Selector, value: Value, zeroAndSignOnly: boolean): void {
-  s.effect(TEST(s.body.type(value)), value, NO_VALUE, Number(zeroAndSignOnly), Mode.TestsZero);
+  const variant = Variant.TestsZero | (zeroAndSignOnly ? Variant.ZeroAndSign : 0);
+  s.instruction(TEST(s.typeOf(value)), variant, 0, NO_VALUE, value);
 }
 
 /** Sets the flags for an `and`, and says what means that its result is not zero. */
@@ -131,11 +131,7 @@ function testOneBit(s: X86Selector, shifted: Value, other: Value): boolean {
   if (body.op(body.operand(shifted, 1)) === Op.Const) return false;
   const type = body.type(shifted);
   const index = shiftAmount(s, body.operand(shifted, 1), exactBits(type));
-  // With a memory operand the index would not wrap, so neither may be left in a slot.
-  s.fn
-    .begin(BT(type).opcode)
-    .use(movesMask ? other : body.operand(shifted, 0))
-    .use(index);
+  s.effect(BT(type), movesMask ? other : body.operand(shifted, 0), index);
   return true;
 }
 
@@ -168,7 +164,7 @@ function overflowOf(
 }
 
 function addForFlags(s: X86Selector, left: Value, right: Value, type: Type): void {
-  arithmetic(s, ADD, s.temp(type), left, right, Mode.Plain);
+  arithmetic(s, ADD, s.temp(type), left, right, Variant.Plain);
 }
 
 function subtractForFlags(s: X86Selector, left: Value, right: Value, type: Type): void {
@@ -184,8 +180,7 @@ const OVERFLOW_SETTERS: Partial<Record<Op, FlagSetter>> = {
     s.commutative(IMUL(type), s.temp(type), left, right);
   }, Condition.Overflow),
   [Op.UmulOverflow]: overflowOf((s, left, right, type) => {
-    s.effect(WIDE_MUL(type), left);
-    s.fn.useFixed(right, RAX).clobber(RAX_AND_RDX);
+    s.emit(WIDE_MUL(type), left, right);
   }, Condition.Overflow),
 };
 
@@ -220,23 +215,19 @@ export function flagsFor(s: X86Selector, test: Value): Condition {
 /** Defines `result` as the `bool` that the flags now give for `condition`. */
 export function readFlag(s: X86Selector, result: Value, condition: Condition): Value {
   if (condition < Condition.FloatEqual) {
-    s.instruction(SET[condition], Mode.Plain, 0, result);
-    s.fn.readsFlags();
+    s.emit(SET[condition], result);
     return result;
   }
   const isEqual = condition === Condition.FloatEqual;
   const zero = readFlag(s, s.temp(Type.Bool), isEqual ? Condition.Equal : Condition.NotEqual);
   const parity = readFlag(s, s.temp(Type.Bool), isEqual ? Condition.NoParity : Condition.Parity);
-  return arithmetic(s, isEqual ? AND : OR, result, zero, parity, Mode.Plain);
+  return arithmetic(s, isEqual ? AND : OR, result, zero, parity, Variant.Plain);
 }
 
 /** A `select` by a `bool`, of any type. */
 export function selectByFlags(s: X86Selector, node: Value): void {
-  const { body, fn } = s;
-  const condition = flagsFor(s, body.operand(node, 0));
-  const role = Role.Tied | Role.MayBeSlot;
-  fn.begin(Opcode.Select, condition, Number(keepsBestSoFar(s, node))).def(node);
-  fn.use(body.operand(node, 1), role).use(body.operand(node, 2), role).readsFlags();
+  const [test, ifTrue, ifFalse] = s.body.operands(node);
+  s.add(SELECT, node, ifTrue, ifFalse, flagsFor(s, test), Number(keepsBestSoFar(s, node)));
 }
 
 function asBool(setter: FlagSetter): Rule['select'] {
@@ -257,15 +248,9 @@ export const CONDITION_RULES: Rules = {
     ]),
   ),
   [Op.Branch]: {
-    select(s, node) {
-      const condition = flagsFor(s, s.body.operand(node, 0));
-      s.fn.begin(Opcode.Branch, condition).readsFlags();
-    },
+    select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
   },
   [Op.JumpTable]: {
-    select(s, node) {
-      s.fn.begin(Opcode.JumpTable).earlyDef(s.temp(Type.Ptr)).def(s.temp(Type.Ptr));
-      s.fn.use(s.body.operand(node, 0));
-    },
+    select: (s, node) => s.add(JUMP_TABLE, s.temp(Type.Ptr), s.temp(Type.Ptr), s.left(node)),
   },
 };

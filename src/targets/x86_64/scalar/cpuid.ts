@@ -11,13 +11,12 @@ import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { form } from '../forms.js';
-import { clobbering } from '../registers.js';
 import type { Rules } from '../rules.js';
 
 /** `has_feature` by CPUID and XGETBV. An `identify` takes eax and ecx; `aux` says what it gives. */
 
 const ANSWERS = [RAX, RBX, RCX, RDX];
-const ALL_ANSWERS = clobbering(...ANSWERS);
+
 /** After the indices of `ANSWERS`: the low word of an extended control register. */
 const XGETBV = ANSWERS.length;
 
@@ -25,9 +24,9 @@ export const CPUID_RULES: Rules = {
   [Op.Identify]: {
     select(s, node) {
       const what = s.body.aux(node);
-      s.effect(form(what === XGETBV ? 'xgetbv' : 'cpuid'), NO_VALUE);
-      s.fn.useFixed(s.body.operand(node, 0), RAX).useFixed(s.body.operand(node, 1), RCX);
-      s.fn.defFixed(node, ANSWERS[what % XGETBV]).clobber(ALL_ANSWERS);
+      const answers = ANSWERS.map((_, at) => (at === what ? node : NO_VALUE));
+      if (what === XGETBV) s.emit(form('xgetbv'), s.right(node), node);
+      else s.emit(form('cpuid'), s.left(node), s.right(node), ...answers);
     },
   },
 };

@@ -3,24 +3,12 @@ import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
-import { atLeast32, exactBits, type Form, type FormByType, form } from '../forms.js';
+import { atLeast32, exactBits, type Form, type FormByType, ZERO_EXTEND } from '../forms.js';
 import type { Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
 import { AND } from './arithmetic.js';
 
 /** Moves between integer widths, and between the general and the vector registers. */
-
-const MOVZX_8 = form('movzx r32, rm8');
-
-/** By the source's type: each clears the register above it. */
-export const ZERO_EXTEND: Partial<Record<Type, Form>> = {
-  [Type.Bool]: MOVZX_8,
-  [Type.I8]: MOVZX_8,
-  [Type.I16]: form('movzx r32, rm16'),
-  [Type.I32]: form('mov r32, rm32'),
-  [Type.I64]: form('mov r64, rm64'),
-  [Type.Ptr]: form('mov r64, rm64'),
-};
 
 /** By the source's type, then the result's. */
 const SIGN_EXTEND: Partial<Record<Type, FormByType>> = {
@@ -58,7 +46,7 @@ function selectSext(s: X86Selector, node: Value): void {
 
 function selectTrunc(s: X86Selector, node: Value): void {
   const value = s.body.operand(node, 0);
-  if (s.body.type(node) === Type.Bool) s.update(AND.byte(Type.I32), node, value, 1);
+  if (s.body.type(node) === Type.Bool) s.unary(AND.byte(Type.I32), node, value, 1);
   else s.alias(node, value);
 }
 

@@ -4,7 +4,7 @@ import { integerConstant } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth, isFloat, isVector, laneBits, type Type, vectorOf } from '../../../ir/types.js';
 import { exactBits, type Form, precisionOf } from '../forms.js';
-import { Mode } from '../instructions.js';
+import { Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
 import { isFullWidth } from './arithmetic.js';
@@ -145,11 +145,9 @@ function binary(stem: string, commutes: boolean): Rule {
   };
 }
 
-/** An instruction with one source. A scalar one merges into its result's old upper lanes. */
+/** An instruction with one source.  */
 function convert(s: X86Selector, row: Form, node: Value, immediate = 0): void {
-  const type = s.body.type(node);
-  const mode = isFloat(type) && !isVector(type) ? Mode.Merging : Mode.Plain;
-  s.unary(row, node, s.source(s.body.operand(node, 0), row), immediate, mode);
+  s.unary(row, node, s.source(s.body.operand(node, 0), row), immediate);
 }
 
 const SQRT = floatForms('sqrt');
@@ -181,14 +179,14 @@ function selectFma(s: X86Selector, node: Value): void {
   // The addend is often what the result is stored over, and is then best read last.
   if (s.canFoldLoad(addend) && diesHere(overwritten)) {
     const form = formOf('213');
-    s.instruction(form, Mode.TwoAddress, 0, node, overwritten, kept, s.source(addend, form));
+    s.instruction(form, Variant.Plain, 0, node, overwritten, kept, s.source(addend, form));
     return;
   }
   const row = formOf('231');
   const right = s.source(b, row);
   const left = right === b ? s.source(a, row) : a;
-  if (left === a) s.instruction(row, Mode.Fused, 0, node, addend, a, right);
-  else s.instruction(row, Mode.Fused, 0, node, addend, b, left);
+  if (left === a) s.instruction(row, Variant.Fused, 0, node, addend, a, right);
+  else s.instruction(row, Variant.Fused, 0, node, addend, b, left);
 }
 
 export const FLOAT_LANE_RULES: Rules = {

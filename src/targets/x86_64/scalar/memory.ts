@@ -1,5 +1,4 @@
-import { RAX } from '../../../../isa/x86_64/registers.js';
-import { Role } from '../../../codegen/machine-function.js';
+import { Address, Anchor } from '../../../codegen/opcode.js';
 import { isVolatile, orderingOf, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes, isInt32, isZero } from '../../../ir/constants.js';
@@ -7,6 +6,7 @@ import { Op } from '../../../ir/op.js';
 import { opName } from '../../../ir/operations.js';
 import { byLaneType, isFloat, isVector, Type } from '../../../ir/types.js';
 import { fitsSigned } from '../../../support/bits.js';
+import { ATOMIC_LOOP, CMPXCHG, MOVE_IMMEDIATE } from '../emit/macros.js';
 import {
   exact,
   exactBits,
@@ -16,14 +16,13 @@ import {
   LEGACY,
   type SimdForms,
   VEX_128,
+  ZERO_EXTEND,
 } from '../forms.js';
-import { Anchor, Mode, Opcode } from '../instructions.js';
-import { clobbering } from '../registers.js';
+import { Variant } from '../instructions.js';
 import type { Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
-import { Address, addressOf, anchorOf } from './addresses.js';
+import { addressOf } from './addresses.js';
 import { LEA } from './arithmetic.js';
-import { ZERO_EXTEND } from './extensions.js';
 
 /** Loads, stores, atomics, the stack, and the recipes of floating values. */
 
@@ -31,9 +30,8 @@ const STORE = exact('mov rm#, r#');
 const STORE_IMMEDIATE = exact('mov rm#, imm#');
 const XCHG = exact('xchg rm#, r#');
 const XADD = exact('lock xadd m#, r#');
-export const CMPXCHG = exact('lock cmpxchg m#, r#');
+
 const NEG = exact('neg rm#');
-const RAX_ALONE = clobbering(RAX);
 
 interface InMemory {
   readonly register: FormByType;
@@ -124,7 +122,7 @@ function updateInPlace(s: X86Selector, pointer: Value, value: Value, address: Ad
 
 /** `xchg` and `xadd` leave the old contents of memory in the register that gave the operand. */
 function exchange(s: X86Selector, row: Form, result: Value, pointer: Value, operand: Value): void {
-  s.instruction(row, Mode.TwoAddress | Mode.Exchanges, 0, result, operand, addressOf(s, pointer));
+  s.emit(row, result, operand, addressOf(s, pointer));
 }
 
 function selectAtomicStore(s: X86Selector, node: Value): void {
@@ -137,7 +135,7 @@ function selectAtomicStore(s: X86Selector, node: Value): void {
 }
 
 function selectAtomicRmw(s: X86Selector, node: Value): void {
-  const { body, fn } = s;
+  const { body } = s;
   const type = body.type(node);
   const update = updateOf(body.aux(node));
   const [pointer, operand] = body.operands(node);
@@ -146,22 +144,18 @@ function selectAtomicRmw(s: X86Selector, node: Value): void {
   else if (update === 'xchg') exchange(s, XCHG(type), node, pointer, operand);
   else if (update === 'add') exchange(s, XADD(type), node, pointer, operand);
   else if (update === 'sub')
-    exchange(s, XADD(type), node, pointer, s.update(NEG(type), s.temp(type), operand));
-  else {
-    fn.begin(Opcode.AtomicLoop, body.aux(node)).earlyDef(s.temp(type));
-    fn.use(pointer, Role.Apart).use(operand, Role.Apart).defFixed(node, RAX).clobber(RAX_ALONE);
-  }
+    exchange(s, XADD(type), node, pointer, s.unary(NEG(type), s.temp(type), operand));
+  else s.add(ATOMIC_LOOP, s.temp(type), pointer, operand, node, body.aux(node));
 }
 
 function selectCmpxchg(s: X86Selector, node: Value): void {
   const [pointer, expected, value] = s.body.operands(node);
-  s.effect(CMPXCHG(s.body.type(node)), addressOf(s, pointer), value);
-  s.fn.useFixed(expected, RAX).defFixed(node, RAX).clobber(RAX_ALONE);
+  s.emit(CMPXCHG(s.typeOf(node)), addressOf(s, pointer), value, expected, node);
 }
 
 /** The hardware's own ordering is acquire and release; only a store before a load needs more. */
 function selectFence(s: X86Selector, node: Value): void {
-  if (orderingOf(s.body.aux(node)) === 'seq_cst') s.effect(form('mfence'), NO_VALUE);
+  if (orderingOf(s.body.aux(node)) === 'seq_cst') s.emit(form('mfence'));
 }
 
 export const MEMORY_RULES: Rules = {
@@ -176,19 +170,16 @@ export const MEMORY_RULES: Rules = {
 export function materialise(s: X86Selector, value: Value): void {
   const { body } = s;
   const type = body.type(value);
-  if (body.op(value) !== Op.Const) {
-    const address = anchorOf(s, value);
-    if (address) s.unary(LEA(type), value, address);
-    else s.unary(form('mov r64, rm64'), value, Address.anchored(Anchor.Got, body.aux(value)));
-  } else if (!isFloat(type) && !isVector(type)) {
-    s.fn
-      .begin(Opcode.MoveImmediate, body.low(value), exactBits(type) === 64 ? body.high(value) : 0)
-      .def(value);
+  const address = s.anchorOf(value);
+  if (address)
+    s.unary(address.anchor === Anchor.Got ? form('mov r64, rm64') : LEA(type), value, address);
+  else if (!isFloat(type) && !isVector(type)) {
+    s.add(MOVE_IMMEDIATE, value, body.low(value), exactBits(type) === 64 ? body.high(value) : 0);
   } else if (isZero(body, value)) {
     // The 128-bit form clears the whole register.
-    s.instruction(s.simd(Type.F32).get('xorps x, xm128'), Mode.Idiom, 0, value);
+    s.instruction(s.simd(Type.F32).get('xorps x, xm128'), Variant.Idiom, 0, value);
   } else if (isAllOnes(body, value) && (s.cpu.avx2 || !s.cpu.avx)) {
-    s.instruction(s.simd(type).get('pcmpeqd x, xm128'), Mode.Idiom, 0, value);
+    s.instruction(s.simd(type).get('pcmpeqd x, xm128'), Variant.Idiom, 0, value);
   } else {
     s.unary(loadForm(s.simd(type), type), value, Address.anchored(Anchor.Literal, value));
   }

@@ -1,27 +1,15 @@
-import { RAX, RDX } from '../../../../isa/x86_64/registers.js';
 import { sumWithCarry, twoWords } from '../../../codegen/legalise/carries.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { fitsSignedHalf } from '../../../codegen/legalise/wide-integers.js';
-import { Role } from '../../../codegen/machine-function.js';
 import type { Value } from '../../../ir/body.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { atLeast32 } from '../forms.js';
-import { Mode } from '../instructions.js';
+import { Variant } from '../instructions.js';
 import type { Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
-import {
-  ADC,
-  ADD,
-  arithmetic,
-  IMUL,
-  RAX_AND_RDX,
-  SBB,
-  SUB,
-  WIDE_IMUL,
-  WIDE_MUL,
-} from './arithmetic.js';
+import { ADC, ADD, arithmetic, IMUL, SBB, SUB, WIDE_IMUL, WIDE_MUL } from './arithmetic.js';
 
 /** i128 with the carry flag and long multiplies: first as `machine` nodes, then as instructions. */
 
@@ -61,22 +49,19 @@ function selectSum(s: X86Selector, node: Value, isAdd: boolean): void {
     const [x, y] = [body.operand(node, half), body.operand(node, 2 + half)];
     const swaps = isAdd && isInt32(body, x);
     const operation = (isAdd ? [ADD, ADC] : [SUB, SBB])[half];
-    arithmetic(s, operation, result, swaps ? y : x, swaps ? x : y, Mode.Plain);
+    arithmetic(s, operation, result, swaps ? y : x, swaps ? x : y, Variant.Plain);
   }
-  s.fn.readsFlags();
 }
 
 function selectProduct(s: X86Selector, node: Value, isSigned: boolean): void {
-  const { body, fn } = s;
+  const { body } = s;
   const [low, high] = [body.result(node, 0), body.result(node, 1)];
   const [x, y] = body.operands(node);
   if (!s.isDemanded(high)) s.commutative(IMUL(Type.I64), low, x, y);
-  else if (s.cpu.bmi2 && !isSigned) {
-    fn.begin(MULX(Type.I64).opcode).def(high).def(low).use(x, Role.MayBeSlot).useFixed(y, RDX);
-  } else {
+  else if (s.cpu.bmi2 && !isSigned) s.emit(MULX(Type.I64), high, low, x, y);
+  else {
     const form = (isSigned ? WIDE_IMUL : WIDE_MUL)(Type.I64);
-    s.effect(form, s.source(x, form));
-    fn.useFixed(y, RAX).defFixed(low, RAX).defFixed(high, RDX).clobber(RAX_AND_RDX);
+    s.emit(form, s.source(x, form), y, low, high);
   }
 }
 

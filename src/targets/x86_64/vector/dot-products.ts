@@ -5,7 +5,7 @@ import { Op } from '../../../ir/op.js';
 import { bitWidth } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
 import { type Form, twinOf } from '../forms.js';
-import { Mode } from '../instructions.js';
+import { Variant } from '../instructions.js';
 import type { Rule } from '../rules.js';
 import type { X86Selector } from '../selector.js';
 import { formFor, vectorSource } from './instructions.js';
@@ -19,7 +19,7 @@ function accumulate(s: X86Selector, result: Value, sum: Value, product: Value): 
   const shortest = formFor(cpu, 'pdpbusd x, xm128', body.type(result));
   const row = hasVexForm(body, product, cpu) ? shortest : (twinOf(shortest) as Form);
   const [x, y] = body.operands(product);
-  s.instruction(row, Mode.TwoAddress, 0, result, sum, x, vectorSource(s, y, row));
+  s.instruction(row, Variant.Plain, 0, result, sum, x, vectorSource(s, y, row));
 }
 
 export const DOT_PRODUCT: Rule = {

@@ -17,8 +17,8 @@ import {
 } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
 import { type Cpu, hasEvex } from '../cpu.js';
-import { type Form, form, formOfOpcode, simdForms } from '../forms.js';
-import { Mode } from '../instructions.js';
+import { type Form, form, formOfId, simdForms } from '../forms.js';
+import { Variant } from '../instructions.js';
 import type { Source, X86Selector } from '../selector.js';
 
 /** A rewrite for `Legality.expand`. It returns `undefined` before it has emitted anything. */
@@ -112,8 +112,12 @@ function defineByForm(
     const right = x === y ? inRegister(s, y) : vectorSource(s, y, row);
     return s.binary(row, result, inRegister(s, x), right, immediate);
   }
-  if (row.memoryAt === 1) return s.unary(row, result, vectorSource(s, x, row), immediate);
-  return s.update(row, result, inRegister(s, x), immediate);
+  return s.unary(
+    row,
+    result,
+    row.memoryAt === 1 ? vectorSource(s, x, row) : inRegister(s, x),
+    immediate,
+  );
 }
 
 /** `result = signature(x, y)`, with the last source in memory where that pays. */
@@ -150,8 +154,8 @@ export function defineEitherWay(
   const row = formFor(s.cpu, signature, s.body.type(result));
   const right = vectorSource(s, y, row);
   const left = typeof right === 'object' ? x : vectorSource(s, x, row);
-  if (typeof left === 'object') return s.binary(row, result, y, left, 0, Mode.Commutes);
-  return s.binary(row, result, left, right, 0, Mode.Commutes);
+  if (typeof left === 'object') return s.binary(row, result, y, left, 0, Variant.Commutes);
+  return s.binary(row, result, left, right, 0, Variant.Commutes);
 }
 
 export interface Bitwise {
@@ -198,12 +202,12 @@ export function machine(
   x: Value,
   y?: Value,
 ): Value {
-  return b.emit(Op.Machine, type, formFor(cpu, signature, type).opcode, x, y);
+  return b.emit(Op.Machine, type, formFor(cpu, signature, type).id, x, y);
 }
 
 export function selectMachine(s: X86Selector, node: Value): void {
   const [x, y = NO_VALUE] = s.body.operands(node);
-  defineByForm(s, formOfOpcode(s.body.aux(node)), node, x, y, 0);
+  defineByForm(s, formOfId(s.body.aux(node)), node, x, y, 0);
 }
 
 /** Runs `build` with the cursor just before an earlier instruction. */

@@ -1,5 +1,6 @@
 /** Moving scalars and halves into and out of vectors, in registers or in memory. */
 
+import { Address, Anchor } from '../../../codegen/opcode.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { constantBytes, isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -7,10 +8,9 @@ import { bitWidth, isFloat, isMask, laneBits, laneCount, Type } from '../../../i
 import { int32At, repeatsEvery } from '../../../support/bits.js';
 import type { Cpu } from '../cpu.js';
 import type { Form } from '../forms.js';
-import { Anchor } from '../instructions.js';
+import { ZERO_EXTEND } from '../forms.js';
 import type { Rules } from '../rules.js';
-import { Address, addressOf } from '../scalar/addresses.js';
-import { ZERO_EXTEND } from '../scalar/extensions.js';
+import { addressOf } from '../scalar/addresses.js';
 import { loadForm } from '../scalar/memory.js';
 import type { X86Selector } from '../selector.js';
 import {

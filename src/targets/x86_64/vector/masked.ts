@@ -1,12 +1,13 @@
 /** Masked accesses and gathers. The hardware touches no memory for a lane that is off. */
-import { Role } from '../../../codegen/machine-function.js';
 import type { Body, Value } from '../../../ir/body.js';
+import { NO_VALUE } from '../../../ir/body.js';
 import { isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth, isFloat, laneBits, type Type } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
+import { GATHER } from '../emit/macros.js';
 import { type Form, form, twinOf } from '../forms.js';
-import { Mode, Opcode } from '../instructions.js';
+import { Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import { addressOf } from '../scalar/addresses.js';
 import type { X86Selector } from '../selector.js';
@@ -45,8 +46,7 @@ function selectLoad(s: X86Selector, node: Value): void {
   const type = body.type(node);
   const address = addressOf(s, body.operand(node, 0));
   if (hasEvex(cpu, type)) {
-    s.unary(maskedMove(cpu, type), node, address, 0, Mode.Masked | Mode.Zeroes);
-    s.fn.use(maskOf(body, node));
+    s.under(maskOf(body, node), maskedMove(cpu, type), Variant.Zeroes, 0, node, address);
   } else {
     s.binary(maskMove(cpu, type, true), node, signsOf(s, maskOf(body, node)), address);
   }
@@ -58,26 +58,18 @@ function selectStore(s: X86Selector, node: Value): void {
   const type = body.type(value);
   const address = addressOf(s, pointer);
   if (hasEvex(cpu, type)) {
-    s.effect(maskedMove(cpu, type, 'xm128, x'), address, value, 0, Mode.Masked);
-    s.fn.use(mask);
-  } else {
-    s.effect(maskMove(cpu, type, false), address, signsOf(s, mask));
-    s.fn.use(value);
-  }
+    s.under(mask, maskedMove(cpu, type, 'xm128, x'), Variant.Plain, 0, NO_VALUE, address, value);
+  } else s.emit(maskMove(cpu, type, false), address, signsOf(s, mask), value);
 }
 
 function selectGather(s: X86Selector, node: Value): void {
-  const { body, cpu, fn } = s;
+  const { body, cpu } = s;
   const type = body.type(node);
   const [base, indices, mask] = body.operands(node);
   const letter = LANE_LETTERS[laneRank(type)];
   const operands = hasEvex(cpu, type) ? 'x, vmx' : 'x, vmx, x';
   const row = formFor(cpu, `pgather${letter}${letter} ${operands}`, type);
-  fn.begin(Opcode.Gather, row.opcode, laneRank(type)).earlyDef(node);
-  fn.earlyDef(s.temp(body.type(mask)))
-    .use(base)
-    .use(indices)
-    .use(mask, Role.MayBeSlot);
+  s.add(GATHER, node, s.temp(body.type(mask)), base, indices, mask, row.id, laneRank(type));
 }
 
 /** Like `store`, it is looked up among the scalar rules, since its first operand is a pointer. */

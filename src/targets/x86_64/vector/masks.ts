@@ -1,15 +1,13 @@
 /** Making masks, and choosing by them. A mask is a vector whose lanes are all ones or zero. */
 
 import { ON_OR_OFF } from '../../../analysis/ranges.js';
-import { Role } from '../../../codegen/machine-function.js';
 import type { Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
 import { isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { asInteger, bitWidth, isFloat, laneBits, maskFor, Type } from '../../../ir/types.js';
 import { inMaskRegister } from '../cpu.js';
-import { Mode } from '../instructions.js';
-import { FIRST_XMM } from '../registers.js';
+import { Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import { readFlag, selectByFlags } from '../scalar/conditions.js';
 import { compareToMask, hasPredicate, selectMinOrMax } from '../scalar/floats.js';
@@ -96,12 +94,7 @@ function blend(s: X86Selector, node: Value, mask: Value, ifOn: Value, ifOff: Val
   const name = BLENDS[laneRank(type)];
   const row = formFor(s.cpu, `${name} x, xm128, ${s.cpu.avx ? 'x' : 'xmm0'}`, type);
   const source = vectorSource(s, ifOn, row);
-  if (s.cpu.avx) {
-    s.instruction(row, Mode.Plain, 0, node, ifOff, source, signsOf(s, mask));
-  } else {
-    s.binary(row, node, ifOff, source);
-    s.fn.useFixed(signsOf(s, mask), FIRST_XMM, Role.Apart);
-  }
+  s.instruction(row, Variant.Plain, 0, node, ifOff, source, signsOf(s, mask));
 }
 
 function selectLanes(s: X86Selector, node: Value): void {

@@ -40,7 +40,7 @@ function withByte(name: string, isSigned = false, sign = 1): Attempt {
   return (s, node) => {
     const form = forms(s.typeOf(node));
     const lane = sign * (isSigned || sign < 0 ? signedLane : unsignedLane)(s.body, s.right(node));
-    return form.operands[1].holds(lane) && s.update(form, node, s.left(node), lane) === node;
+    return form.operands[1].holds(lane) && s.emit(form, node, s.left(node), lane) === node;
   };
 }
 
@@ -66,7 +66,7 @@ const SHIFTED_SUMS: Partial<Record<Op, Family>> = {
 
 function selectDot(s: A64Selector, result: Value, dot: Value, addend: Value): void {
   const type = s.typeOf(result);
-  s.update((DOTS[s.body.op(dot)] as Family)(type), result, addend, s.left(dot), s.right(dot));
+  s.emit((DOTS[s.body.op(dot)] as Family)(type), result, addend, s.left(dot), s.right(dot));
 }
 
 const DOT_QUADS: Rule = {
@@ -76,9 +76,9 @@ const DOT_QUADS: Rule = {
 
 function selectDotPairs(s: A64Selector, result: Value, dot: Value, addend?: Value): void {
   const [even, left, right] = [s.temp(s.typeOf(dot)), s.left(dot), s.right(dot)];
-  if (addend) s.update(SMLALB, even, addend, left, right);
+  if (addend) s.emit(SMLALB, even, addend, left, right);
   else s.emit(SMULLB, even, left, right);
-  s.update(SMLALT, result, even, left, right);
+  s.emit(SMLALT, result, even, left, right);
 }
 
 /** Selects `addend + term` with the operation that makes `term` folded in, if it can be. */
@@ -90,7 +90,7 @@ function addOnto(s: A64Selector, node: Value, addend: Value, term: Value): boole
   else if (op === Op.DotPairs) selectDotPairs(s, node, term, addend);
   else if (DOTS[op]) selectDot(s, node, term, addend);
   else if (shifted && commonAmount(s.body, term) > 0) {
-    s.update(shifted(s.typeOf(node)), node, addend, s.left(term), commonAmount(s.body, term));
+    s.emit(shifted(s.typeOf(node)), node, addend, s.left(term), commonAmount(s.body, term));
   } else return false;
   return true;
 }
@@ -125,7 +125,7 @@ function withBitmask(name: string): Attempt {
   return (s, node) => {
     const right = s.right(node);
     const mask = s.body.op(right) === Op.Const ? bitmaskOf(s.body, right) : NOT_ENCODABLE;
-    return mask !== NOT_ENCODABLE && s.update(form, node, s.left(node), mask) === node;
+    return mask !== NOT_ENCODABLE && s.emit(form, node, s.left(node), mask) === node;
   };
 }
 
@@ -155,7 +155,7 @@ function shift(name: string, field: string): Rule {
       else {
         const last = integerConstant(s.body, type, bitsOf(type) - 1);
         const wrapped = s.emit(AND, s.temp(type), s.right(node), last);
-        s.update(byLanes.reversed(type), node, wrapped, allOn(s), value);
+        s.emit(byLanes.reversed(type), node, wrapped, allOn(s), value);
       }
     },
   };
@@ -171,7 +171,7 @@ const ROTATE: Rule = {
     const [left, right] = s.canFold(value, Op.Xor)
       ? s.body.operands(value)
       : [value, integerConstant(s.body, type, 0)];
-    s.update(XAR(type), node, left, right, rightward);
+    s.emit(XAR(type), node, left, right, rightward);
   },
 };
 
@@ -202,7 +202,7 @@ function ignoringNaN(name: string): Rule {
 function selectCopysign(s: A64Selector, node: Value): void {
   const type = asInteger(s.typeOf(node));
   const magnitude = integerConstant(s.body, type, (1n << BigInt(bitsOf(type) - 1)) - 1n);
-  s.update(BSL, node, s.left(node), s.right(node), magnitude);
+  s.emit(BSL, node, s.left(node), s.right(node), magnitude);
 }
 
 export const ARITHMETIC_RULES: Rules = {

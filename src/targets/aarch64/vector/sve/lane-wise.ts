@@ -58,8 +58,8 @@ export function emitBinary(
 ): Value {
   const type = s.typeOf(result);
   return isSpare(s, right) && !isSpare(s, left)
-    ? s.update(forms.reversed(type), result, right, allOn(s), left)
-    : s.update(forms.predicated(type), result, left, allOn(s), right);
+    ? s.emit(forms.reversed(type), result, right, allOn(s), left)
+    : s.emit(forms.predicated(type), result, left, allOn(s), right);
 }
 
 export function selectBinary(s: A64Selector, node: Value): void {
@@ -99,8 +99,8 @@ export function accumulate(
   const type = s.typeOf(result);
   const [spare, other] = isSpare(s, left) ? [left, right] : [right, left];
   if (isSpare(s, addend) || !isSpare(s, spare)) {
-    s.update(forms.ontoAddend(type), result, addend, allOn(s), left, right);
-  } else s.update(forms.ontoFactor(type), result, spare, allOn(s), other, addend);
+    s.emit(forms.ontoAddend(type), result, addend, allOn(s), left, right);
+  } else s.emit(forms.ontoFactor(type), result, spare, allOn(s), other, addend);
 }
 
 function selectFma(s: A64Selector, node: Value): void {
@@ -126,9 +126,9 @@ export function selectMerging(
   if (!ofOne && !ofTwo && op !== Op.Fma) return false;
   const [left, right, third] = s.body.operands(changed);
   if (ofOne) s.update(ofOne(type), node, kept, mask, left);
-  else if (ofTwo && left === kept) s.update(ofTwo.predicated(type), node, kept, mask, right);
-  else if (ofTwo && right === kept) s.update(ofTwo.reversed(type), node, kept, mask, left);
-  else if (third === kept) s.update(FMLA.ontoAddend(type), node, kept, mask, left, right);
+  else if (ofTwo && left === kept) s.emit(ofTwo.predicated(type), node, kept, mask, right);
+  else if (ofTwo && right === kept) s.emit(ofTwo.reversed(type), node, kept, mask, left);
+  else if (third === kept) s.emit(FMLA.ontoAddend(type), node, kept, mask, left, right);
   else return false;
   return true;
 }

@@ -5,12 +5,15 @@ import {
   NOT_ENCODABLE,
 } from '../../../../../isa/aarch64/immediates.js';
 import { row } from '../../../../../isa/aarch64/rows.js';
+import { Opcode, Role } from '../../../../codegen/opcode.js';
 import type { Body, Value } from '../../../../ir/body.js';
 import { constantBytes, isZero } from '../../../../ir/constants.js';
 import { isMask } from '../../../../ir/types.js';
+import type { A64Emitter } from '../../emit/emitter.js';
 import { bitsOf, family, sizeOf } from '../../forms.js';
-import { Opcode } from '../../instructions.js';
+import { SCRATCH } from '../../registers.js';
 import type { A64Selector } from '../../selector.js';
+import { DUP_GENERAL } from './lanes.js';
 import { signedLane } from './operands.js';
 
 /** The recipes of scalable literals, whose lanes are all alike. */
@@ -20,6 +23,14 @@ const PFALSE = row('pfalse Pd.b');
 const DUP = family('dup Zd.E, #SignedByte');
 const DUPM = row('dupm Zd.d, #WideBitmask');
 const FDUP = family('fdup Zd.E, #WideFloat');
+
+const BROADCAST = new Opcode<A64Emitter>(
+  [Role.Def, Role.Immediate, Role.Immediate, Role.Immediate],
+  ({ asm }, to, low, high, size) => {
+    asm.moveImmediate(SCRATCH, low, high);
+    asm.emit(DUP_GENERAL(size), to, SCRATCH);
+  },
+);
 
 /** The first 64 bits, as two words. */
 function wordsOf(body: Body, literal: Value): Int32Array {
@@ -48,6 +59,6 @@ export function materialiseScalable(s: A64Selector, literal: Value): void {
   else if (bitmask !== NOT_ENCODABLE) s.emit(DUPM, literal, bitmask);
   else {
     const word = bitsOf(type) === 16 ? low & 0xffff : low;
-    s.fn.begin(Opcode.Broadcast, word, isLong ? high : 0, sizeOf(type)).def(literal);
+    s.add(BROADCAST, literal, word, isLong ? high : 0, sizeOf(type));
   }
 }

@@ -1,12 +1,11 @@
 import { row } from '../../../../../isa/aarch64/rows.js';
-import { type Body, NO_VALUE, type Value } from '../../../../ir/body.js';
+import type { Body, Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { Condition } from '../../../arm-family/conditions.js';
-import { Mode } from '../../instructions.js';
 import type { A64Selector } from '../../selector.js';
 import { allOn } from './operands.js';
 
-export const PTEST = row('ptest Pv, Pn.b');
+const PTEST = row('ptest Pv, Pn.b');
 
 function isComparison(body: Body, mask: Value): boolean {
   const op = body.op(mask);
@@ -23,6 +22,6 @@ function hasNoJunk(body: Body, mask: Value): boolean {
 export function testAny(s: A64Selector, node: Value): Condition {
   const mask = s.left(node);
   const lanes = hasNoJunk(s.body, mask) ? mask : allOn(s, s.typeOf(mask));
-  s.instruction(PTEST, Mode.Ordered, NO_VALUE, NO_VALUE, lanes, mask);
+  s.emit(PTEST, lanes, mask);
   return Condition.Ne;
 }

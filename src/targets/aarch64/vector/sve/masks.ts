@@ -1,11 +1,10 @@
 import { type Row, row } from '../../../../../isa/aarch64/rows.js';
-import { type Body, NO_VALUE, type Value } from '../../../../ir/body.js';
+import type { Body, Value } from '../../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../../ir/conditions.js';
 import { isZero } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask } from '../../../../ir/types.js';
 import { type Family, family } from '../../forms.js';
-import { Mode } from '../../instructions.js';
 import { selectAsFlag } from '../../scalar/conditions.js';
 import type { A64Selector, Rule, Rules } from '../../selector.js';
 import { selectMerging } from './lane-wise.js';
@@ -57,9 +56,9 @@ function compare(s: A64Selector, result: Value, test: Value, mask: Value): void 
   const [left, right, condition] = [s.left(test), s.right(test), body.aux(test)];
   const isFloat = body.op(test) === Op.Fcmp;
   const forms = (isFloat ? FLOAT_COMPARISONS : INTEGER_COMPARISONS)[condition];
-  const mode = isFloat ? Mode.Plain : Mode.TestsMask;
-  const emit = (form: Row, first: Value, second: number): void =>
-    s.instruction(form, mode, result, NO_VALUE, result, mask, first, second);
+
+  const emit = (form: Row, first: Value, second: number): Value =>
+    s.emit(form, result, mask, first, second);
   const withLiteral = forms.withLiteral?.(s.typeOf(left));
   const lane = (condition >= IntCondition.Ult ? unsignedLane : signedLane)(body, right);
   if (withLiteral && (isFloat ? lane === 0 : withLiteral.operands[3].holds(lane))) {
@@ -109,7 +108,7 @@ const CNTP = family('cntp Xd, Pv, Pn.E');
 
 function selectWhile(s: A64Selector, node: Value): void {
   const form = WHILELO(s.typeOf(node));
-  s.instruction(form, Mode.TestsMask, node, NO_VALUE, node, s.left(node), s.right(node));
+  s.emit(form, node, s.left(node), s.right(node));
 }
 
 /** Counts the lanes before the first that is on. */

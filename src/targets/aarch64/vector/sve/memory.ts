@@ -5,7 +5,6 @@ import { integerConstant, isInt32 } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, Type } from '../../../../ir/types.js';
 import { type Family, family, sizeOf } from '../../forms.js';
-import { Mode } from '../../instructions.js';
 import { literalAmount, NONE } from '../../scalar/operands.js';
 import type { A64Selector, Rules } from '../../selector.js';
 import { allOn } from './operands.js';
@@ -59,16 +58,16 @@ function isFoldableSum(s: A64Selector, pointer: Value): boolean {
   return s.canRepeat(pointer, Op.Ptradd) && !s.isFloating(pointer);
 }
 
-/** Loads `value` if it is `node`, and otherwise stores it. */
+/** The access that `node` makes, with `value` in its register. */
 function access(s: A64Selector, forms: Transfer, node: Value, value: Value, mask: Value): void {
   const [type, pointer] = [s.typeOf(value), s.left(node)];
-  const result = value === node ? node : NO_VALUE;
+
   if (isMask(type)) {
-    s.instruction(forms.ofMask, Mode.Ordered, result, NO_VALUE, value, pointer, 0);
+    s.emit(forms.ofMask, value, pointer, 0);
     return;
   }
-  const emit = (form: Row, base: Value, added: number): void =>
-    s.instruction(form, Mode.Ordered, result, NO_VALUE, value, mask, base, added);
+  const emit = (form: Row, base: Value, added: number): Value =>
+    s.emit(form, value, mask, base, added);
   const atOffset = forms.atOffset(type);
   const isSum = isFoldableSum(s, pointer);
   const vectors = isSum ? vectorsIn(s.body, s.right(pointer)) : Number.NaN;
@@ -87,13 +86,13 @@ export function selectLoadAll(s: A64Selector, node: Value, pointer: Value): void
     isInt32(body, s.right(pointer)) &&
     form.operands[3].holds(body.low(s.right(pointer)));
   const [base, offset] = hasOffset ? [s.left(pointer), body.low(s.right(pointer))] : [pointer, 0];
-  s.instruction(form, Mode.Ordered, node, NO_VALUE, node, allOn(s), base, offset);
+  s.emit(form, node, allOn(s), base, offset);
 }
 
 function selectGather(s: A64Selector, node: Value): void {
   const [base, indices, mask] = s.body.operands(node);
   const form = sizeOf(s.typeOf(node)) === 2 ? GATHER_WORDS : GATHER_LONGS;
-  s.instruction(form, Mode.Ordered, node, NO_VALUE, node, mask, base, indices);
+  s.emit(form, node, mask, base, indices);
 }
 
 export const MEMORY_RULES: Rules = {

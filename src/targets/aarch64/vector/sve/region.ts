@@ -1,5 +1,4 @@
 import { CONVENTIONS } from '../../../../../abi/place.js';
-import { FP, SP } from '../../../../../isa/aarch64/registers.js';
 import { row } from '../../../../../isa/aarch64/rows.js';
 import type { Emitter } from '../../../../codegen/emitter.js';
 import type { FrameArea } from '../../../../codegen/frame.js';
@@ -98,7 +97,7 @@ export class ScalableRegion {
    */
   private start(spare: number, area: FrameArea): number {
     const { frame } = this.emitter;
-    const base = frame.usesFramePointer(area) ? FP : SP;
+    const base = this.emitter.frameBase(area);
     if (frame.offsetOf(area) === 0) return base;
     this.asm.addImmediate(spare, base, frame.offsetOf(area));
     return spare;

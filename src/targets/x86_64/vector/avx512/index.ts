@@ -7,7 +7,7 @@ import type { Value } from '../../../../ir/body.js';
 import { isAllOnes, isZero } from '../../../../ir/constants.js';
 import { bitWidth, isVector } from '../../../../ir/types.js';
 import { inMaskRegister } from '../../cpu.js';
-import { Mode } from '../../instructions.js';
+import { Variant } from '../../instructions.js';
 import { LOW_VECTORS } from '../../registers.js';
 import type { X86Selector } from '../../selector.js';
 import { formFor } from '../instructions.js';
@@ -27,9 +27,9 @@ export function materialiseWithEvex(s: X86Selector, value: Value): boolean {
   } else if (!isVector(type) || s.fn.classOf(value).registers === LOW_VECTORS) {
     return false;
   } else if (isAllOnes(body, value)) {
-    s.instruction(formFor(cpu, TERNARY_LOGIC, type), Mode.Idiom, 0xff, value);
+    s.instruction(formFor(cpu, TERNARY_LOGIC, type), Variant.Idiom, 0xff, value);
   } else if (isZero(body, value) && bitWidth(type) === 512 && !cpu.avx512vl) {
-    s.instruction(formFor(cpu, 'pxor x, xm128', type), Mode.Idiom, 0, value);
+    s.instruction(formFor(cpu, 'pxor x, xm128', type), Variant.Idiom, 0, value);
   } else {
     return false;
   }

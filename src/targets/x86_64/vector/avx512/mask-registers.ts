@@ -1,12 +1,12 @@
 /** Instructions on mask registers. The bits above a mask's lanes are junk. */
+import { Address, Anchor } from '../../../../codegen/opcode.js';
 import { type Body, NO_VALUE, type Value } from '../../../../ir/body.js';
 import { constantLanes, isAllOnes, isZero } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
 import { laneCount, Type } from '../../../../ir/types.js';
 import { inMaskRegister } from '../../cpu.js';
 import { type Form, form } from '../../forms.js';
-import { Anchor, Condition, Mode } from '../../instructions.js';
-import { Address } from '../../scalar/addresses.js';
+import { Condition, Variant } from '../../instructions.js';
 import type { X86Selector } from '../../selector.js';
 import type { Expansion } from '../instructions.js';
 
@@ -37,7 +37,12 @@ export function materialiseMask(s: X86Selector, literal: Value): void {
   const { body } = s;
   const type = body.type(literal);
   if (isZero(body, literal) || isAllOnes(body, literal)) {
-    s.instruction(maskForm(isZero(body, literal) ? 'xor' : 'xnor', type), Mode.Idiom, 0, literal);
+    s.instruction(
+      maskForm(isZero(body, literal) ? 'xor' : 'xnor', type),
+      Variant.Idiom,
+      0,
+      literal,
+    );
     return;
   }
   const words = [0, 0];
@@ -55,15 +60,9 @@ export const whileLessThan: Expansion = (b, node, cpu) => {
   const isKnown = b.isLiteral(index) && b.isLiteral(end);
   if (!cpu.bmi2 || !inMaskRegister(cpu, type) || isKnown) return undefined;
   const count = b.umin(b.usubSat(end, index), b.like(end, laneCount(type)));
-  const bits = b.emit(
-    Op.Machine,
-    Type.I64,
-    form('bzhi r64, rm64, r64').opcode,
-    b.like(end, -1),
-    count,
-  );
+  const bits = b.emit(Op.Machine, Type.I64, form('bzhi r64, rm64, r64').id, b.like(end, -1), count);
   const move = maskForm('mov', type, laneCount(type) === 64 ? 'k, r64' : 'k, r32');
-  return b.emit(Op.Machine, type, move.opcode, bits);
+  return b.emit(Op.Machine, type, move.id, bits);
 };
 
 /** Defines `result` as the bits of `mask`, with zeros above them. */
@@ -73,7 +72,7 @@ export function readMask(s: X86Selector, result: Value, mask: Value): Value {
   const move = maskForm('mov', type, count === 64 ? 'r64, k' : 'r32, k');
   if (count >= 16) return s.unary(move, result, mask);
   const bits = s.unary(move, s.temp(Type.I32), mask);
-  return s.update(form('and rm32, imm32'), result, bits, (1 << count) - 1);
+  return s.unary(form('and rm32, imm32'), result, bits, (1 << count) - 1);
 }
 
 /** Sets the flags for whether any lane is on, or all are, and says what then means true. */

@@ -22,7 +22,7 @@ import {
 } from '../../../../ir/types.js';
 import { type Cpu, inMaskRegister } from '../../cpu.js';
 import { evexForm, type Form, precisionOf } from '../../forms.js';
-import { Mode } from '../../instructions.js';
+import { Variant } from '../../instructions.js';
 import { selectByFlags } from '../../scalar/conditions.js';
 import { selectMinOrMax } from '../../scalar/floats.js';
 import { formFor, LANE_LETTERS, laneRank, selectMachine, vectorSource } from '../instructions.js';
@@ -166,12 +166,8 @@ function choose(s: EvexSelector, masking: Masking, ifOn: Value): void {
   const type = s.body.type(result);
   const row = ifOff ? laneForm(s, 'blendm', 'x, x, xm128', type) : maskedMove(s.cpu, type);
   const source = vectorSource(s, value, row);
-  if (ifOff) {
-    s.instruction(row, Mode.Masked, 0, result, ifOff, source);
-    s.fn.use(mask);
-  } else {
-    s.masked(row, masking, Mode.Plain, 0, source);
-  }
+  if (ifOff) s.under(mask, row, Variant.Plain, 0, result, ifOff, source);
+  else s.masked(row, masking, Variant.Plain, 0, source);
 }
 
 function selectLanes(s: EvexSelector, node: Value): void {
@@ -207,7 +203,7 @@ function selectScalars(s: EvexSelector, node: Value): void {
   const predicate = FLOAT_PREDICATES[body.aux(test) as FloatCondition];
   const mask = s.binary(row, s.temp(vectorOf(Type.M32, 16)), x, s.source(y, row), predicate);
   const move = evexForm(`vmov${suffix(node)} x, x, x`);
-  s.masked(move, { result: node, mask, ifOff }, Mode.Plain, 0, ifOn, ifOn);
+  s.masked(move, { result: node, mask, ifOff }, Variant.Plain, 0, ifOn, ifOn);
 }
 
 const SELECT: EvexRule = {

@@ -2,14 +2,18 @@
  * What EVEX adds to every vector instruction, whichever rule asks for it: a mask, a broadcast from
  * memory, and sixteen more registers.
  */
-import { Pseudo, Role } from '../../../../codegen/machine-function.js';
+
+import { Usage } from '../../../../../isa/effects.js';
+import { effectsOf } from '../../../../../isa/x86_64/effects.js';
+import { Address, Anchor } from '../../../../codegen/opcode.js';
+import { Pseudo } from '../../../../codegen/pseudos.js';
 import { NO_VALUE, type Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, isVector, laneBits } from '../../../../ir/types.js';
 import { type Form, isAvailable, twinOf } from '../../forms.js';
-import { Anchor, Mode } from '../../instructions.js';
+import { Variant } from '../../instructions.js';
 import { LOW_VECTORS, LOW_XMM, LOW_YMM } from '../../registers.js';
-import { Address, addressOf } from '../../scalar/addresses.js';
+import { addressOf } from '../../scalar/addresses.js';
 import { type Source, X86Selector } from '../../selector.js';
 import { repeatedScalar } from '../lanes.js';
 
@@ -22,6 +26,10 @@ export interface Masking {
 
 function broadcastBytesOf(...sources: Source[]): number {
   return sources.find((source) => typeof source === 'object')?.broadcastBytes ?? 0;
+}
+
+function overwritesSource({ row }: Form): boolean {
+  return effectsOf(row).usages[0] === Usage.Update;
 }
 
 export abstract class EvexSelector extends X86Selector {
@@ -41,24 +49,21 @@ export abstract class EvexSelector extends X86Selector {
     return isMasked ? masking.result : copy;
   }
 
-  /** An EVEX `form` under `masking`. With `Mode.TwoAddress`, what it merges into is `a`. */
+  /** An EVEX `form` under `masking`. If it overwrites a source, it merges into that. */
   masked(
     form: Form,
     { result, mask, ifOff }: Masking,
-    mode: Mode,
+    variant: Variant,
     immediate: number,
-    ...[a, b, c]: Source[]
+    ...sources: Source[]
   ): void {
-    const bits = Mode.Masked | (broadcastBytesOf(a, b, c) ? Mode.Broadcasts : 0);
     if (!ifOff) {
-      const zeroes = isMask(this.body.type(result)) ? 0 : Mode.Zeroes;
-      super.instruction(form, mode | bits | zeroes, immediate, result, a, b, c);
-    } else if (mode === Mode.Plain) {
-      super.instruction(form, Mode.TwoAddress | bits, immediate, result, ifOff, a, b);
+      const zeroes = isMask(this.typeOf(result)) ? 0 : Variant.Zeroes;
+      this.under(mask, form, variant | zeroes, immediate, result, ...sources);
     } else {
-      super.instruction(form, Mode.TwoAddress | bits, immediate, result, a, b, c);
+      const [a, b, c] = overwritesSource(form) ? sources : [ifOff, ...sources];
+      this.under(mask, form, Variant.Merges, immediate, result, a, b, c);
     }
-    this.fn.use(mask);
   }
 
   override source(value: Value, form: Form): Source {
@@ -67,7 +72,7 @@ export abstract class EvexSelector extends X86Selector {
 
   override instruction(
     form: Form,
-    mode: Mode,
+    variant: Variant,
     immediate: number,
     result: Value,
     a: Source = NO_VALUE,
@@ -75,15 +80,14 @@ export abstract class EvexSelector extends X86Selector {
     c: Source = NO_VALUE,
   ): void {
     if (!form.hasVectors) {
-      super.instruction(form, mode, immediate, result, a, b, c);
+      super.instruction(form, variant, immediate, result, a, b, c);
       return;
     }
-    if (result === this.toMask && this.takeMasking(form, mode, immediate, a, b, c)) return;
+    if (result === this.toMask && this.takeMasking(form, variant, immediate, a, b, c)) return;
     const bytes = broadcastBytesOf(a, b, c);
     const twin = this.twin(form, 8 * bytes);
-    if (!twin) this.inLowRegisters(form, mode, immediate, result, [a, b, c]);
-    else if (bytes) super.instruction(twin, mode | Mode.Broadcasts, immediate, result, a, b, c);
-    else super.instruction(form, mode, immediate, result, a, b, c);
+    if (!twin) this.inLowRegisters(form, variant, immediate, result, [a, b, c]);
+    else super.instruction(bytes ? twin : form, variant, immediate, result, a, b, c);
   }
 
   private twin(form: Form, bits: number): Form | undefined {
@@ -109,24 +113,29 @@ export abstract class EvexSelector extends X86Selector {
     return address;
   }
 
-  private takeMasking(form: Form, mode: Mode, immediate: number, ...sources: Source[]): boolean {
+  private takeMasking(
+    form: Form,
+    variant: Variant,
+    immediate: number,
+    ...sources: Source[]
+  ): boolean {
     const { masking } = this;
-    if (!masking || mode & Mode.Masked) return false;
+    if (!masking) return false;
     const bits = laneBits(this.body.type(masking.result));
     const twin = this.twin(form, bits);
     const bytes = broadcastBytesOf(...sources);
     if (twin?.maskedBits !== bits || (bytes && bytes !== twin.broadcastBytes)) return false;
     // An instruction that overwrites a source can only merge into that one.
-    if (mode !== Mode.Plain && masking.ifOff && masking.ifOff !== sources[0]) return false;
+    if (masking.ifOff && masking.ifOff !== sources[0] && overwritesSource(form)) return false;
     this.masking = undefined;
-    this.masked(twin, masking, mode, immediate, ...sources);
+    this.masked(twin, masking, variant, immediate, ...sources);
     return true;
   }
 
   /** For an instruction that only VEX has: copies its operands from and to where it can reach. */
   private inLowRegisters(
     form: Form,
-    mode: Mode,
+    variant: Variant,
     immediate: number,
     result: Value,
     sources: readonly Source[],
@@ -135,7 +144,7 @@ export abstract class EvexSelector extends X86Selector {
     const [a, b, c] = sources.map((source) =>
       typeof source === 'object' ? source : this.copy(this.lowStandIn(source), source),
     );
-    super.instruction(form, mode, immediate, low, a, b, c);
+    super.instruction(form, variant, immediate, low, a, b, c);
     this.copy(result, low);
   }
 
@@ -147,7 +156,7 @@ export abstract class EvexSelector extends X86Selector {
   }
 
   private copy(to: Value, from: Value): Value {
-    if (to !== from) this.fn.begin(Pseudo.Copy).def(to).use(from, Role.Tied);
+    if (to !== from) this.add(Pseudo.Copy, to, from);
     return to;
   }
 }

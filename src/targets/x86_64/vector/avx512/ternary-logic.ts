@@ -4,7 +4,7 @@ import type { Body, Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { Type } from '../../../../ir/types.js';
 import { hasEvex } from '../../cpu.js';
-import { Mode } from '../../instructions.js';
+import { Variant } from '../../instructions.js';
 import type { X86Selector } from '../../selector.js';
 import { formFor, inLanes, vectorSource } from '../instructions.js';
 
@@ -72,6 +72,6 @@ export function selectTernaryLogic(s: X86Selector, node: Value): boolean {
   const [x, y, z] = leaves;
   const row = formFor(s.cpu, TERNARY_LOGIC, type);
   const last = z === y ? z : vectorSource(s, z, row);
-  s.instruction(row, Mode.TwoAddress, truthTable(body, node, leaves), node, x, y, last);
+  s.instruction(row, Variant.Plain, truthTable(body, node, leaves), node, x, y, last);
   return true;
 }

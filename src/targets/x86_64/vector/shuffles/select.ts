@@ -5,7 +5,7 @@ import { constantBytes, integerConstant, isZero } from '../../../../ir/constants
 import { Op } from '../../../../ir/op.js';
 import { bitWidth, isFloat, laneBits, Type } from '../../../../ir/types.js';
 import type { Cpu } from '../../cpu.js';
-import { Mode } from '../../instructions.js';
+import { Variant } from '../../instructions.js';
 import type { Rules } from '../../rules.js';
 import type { X86Selector } from '../../selector.js';
 import {
@@ -80,7 +80,7 @@ function follow(s: X86Selector, plan: Plan, sources: readonly Value[], type: Typ
     if (known) return known;
     const [x, y, z] = part.operands.map(resultOf);
     const result = s.temp(type);
-    if (z) s.instruction(formFor(s.cpu, part.signature, type), Mode.TwoAddress, 0, result, x, y, z);
+    if (z) s.instruction(formFor(s.cpu, part.signature, type), Variant.Plain, 0, result, x, y, z);
     else define(s, part.signature, result, x, y, part.immediate);
     made.set(part, result);
     return result;
