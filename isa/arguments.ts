@@ -160,6 +160,7 @@ export function hasSurplus(args: readonly unknown[], count: number): boolean {
 }
 
 function isFromArrayMethod(args: readonly unknown[]): boolean {
+  if (!Array.isArray(args.at(-1))) return false;
   const [element, index, list] = args.slice(-3);
   return typeof index === 'number' && Array.isArray(list) && Object.is(list[index], element);
 }

@@ -16,13 +16,12 @@ export type { Label, Operand, Value, Variable } from './builder/values.js';
 export type { DiagnosticCode } from './diagnostic-codes.js';
 export { type Diagnostic, type SourcePosition, SwageError } from './diagnostics.js';
 export * from './functions.js';
-export type { Ordering, Update } from './ir/access.js';
+export type { AccessOptions, Ordering, Update } from './ir/access.js';
 export type { Block as BlockId, Value as ValueId } from './ir/body.js';
 export type { Loop, VariableId } from './ir/builder.js';
 export { FunctionBuilder } from './ir/checked-builder.js';
 export type { FloatConditionName, IntConditionName } from './ir/conditions.js';
 export type {
-  AccessOptions,
   CallOptions,
   Destination,
   SwitchCase,

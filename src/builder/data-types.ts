@@ -1,13 +1,14 @@
 import { layoutOf as cLayoutOf } from '../../abi/layout.js';
 import { closestName } from '../../isa/suggest.js';
 import { fail } from '../diagnostics.js';
+import type { AccessOptions } from '../ir/access.js';
 import { cType } from '../ir/c-types.js';
 import type { Module } from '../ir/module.js';
 import type { FieldType } from '../ir/types.js';
 import { checkFieldType, checkSize } from '../ir/verifier/signatures.js';
 import { LIMITS } from '../limits.js';
 import { checkRecord, describe } from './describe.js';
-import { type Fixed, nameOf, resolveType, type Storable } from './type-names.js';
+import { type Fixed, nameOf, resolveType, type Storable, type TypeName } from './type-names.js';
 
 /** Types in memory, with named fields and for any target. Each becomes a `FieldType` of the IR. */
 
@@ -32,6 +33,15 @@ export interface ArrayOf<Element = DataType> {
   readonly element: Element;
   readonly length: number;
 }
+
+export type FieldOf<S extends Struct> = keyof S['fields'] & string;
+export type ValueFieldOf<S extends Struct> = {
+  [Name in FieldOf<S>]: [Extract<S['fields'][Name], string>] extends [never] ? never : Name;
+}[FieldOf<S>];
+export type HeldIn<S extends Struct, Name extends FieldOf<S>> = Extract<
+  S['fields'][Name],
+  TypeName
+>;
 
 export interface DataLayout<Name extends PropertyKey = string> {
   readonly size: number;
@@ -164,4 +174,11 @@ export function checkField(type: Struct, name: string): DataType {
     'unknown-field',
     `${type.name ?? `the ${type.kind}`} has no ${describe(name)}; ${fix}`,
   );
+}
+
+/** The type of a field that holds a value, and how to access it. */
+export function fieldAccess(type: Struct, name: string): [TypeName, AccessOptions] {
+  const held = checkField(type, name);
+  if (typeof held === 'string') return [held, type.packed ? { align: 1 } : {}];
+  return fail('type-mismatch', `the field ${name} is no value; take its address with field`);
 }

@@ -3,8 +3,8 @@ import { FUNCTION_ATTRIBUTES } from '../ir/arguments.js';
 import { NO_BLOCK } from '../ir/body.js';
 import type { FunctionAttributes, FunctionItem } from '../ir/items.js';
 import { Module } from '../ir/module.js';
-import { Builder, type Returning } from './builder.js';
-import type { Values } from './calls.js';
+import { Builder } from './builder.js';
+import type { Returning, Values } from './calls.js';
 import { checkCallback, checkString, refuse } from './describe.js';
 import {
   FUNCTION_OPTIONS,

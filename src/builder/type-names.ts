@@ -1,6 +1,7 @@
 import { closestName } from '../../isa/suggest.js';
 import { fail } from '../diagnostics.js';
 import type { Module } from '../ir/module.js';
+import type { TypeRule } from '../ir/operation-row.js';
 import { ALL_TYPES, type Type, typeName, typeNamed } from '../ir/types.js';
 import { lazy } from '../support/lazy.js';
 import { describe } from './describe.js';
@@ -55,14 +56,59 @@ type SameKind<T, Kind extends string> = Reshaped<T, LanesOfWidth<Kind>, SameCoun
 export type LaneOf<T> = T extends Mask ? 'bool' : T extends `${infer Lane}x${string}` ? Lane : T;
 export type MaskFor<T> = T extends Vector | Mask ? SameKind<T, 'm'> : 'bool';
 export type IntegersLike<T> = T extends Vector | Mask ? SameKind<T, 'i'> : Integer;
-export type FloatsLike<T> = T extends Vector ? SameKind<T, 'f'> : Float;
+type FloatsLike<T> = T extends Vector ? SameKind<T, 'f'> : Float;
 
-/** What each kind of regular operation gives, for operands of type `T`. */
-export interface Results<T> {
+/** The members of each of `TYPE_CLASSES`. */
+export interface Classes {
+  none: never;
+  integer: Integer;
+  integers: Integers;
+  floats: Floats;
+  f32: 'f32';
+  f64: 'f64';
+  integerOrBool: Integer | 'bool';
+  integerOrTruths: Integer | 'bool' | Mask;
+  bits: Integers | 'bool' | Mask;
+  comparable: Integers | 'bool' | 'ptr';
+  scalar: Exclude<TypeName, Vector | Mask>;
+  atomic: Atomic;
+  storable: Storable;
+  any: TypeName;
+  mask: Mask;
+  vector: Vector;
+  vectorOrMask: Vector | Mask;
+  integerVector: IntegerVector;
+  floatVector: FloatVector;
+  byteVector: WithLanes<'i8'>;
+  i16Vector: WithLanes<'i16'>;
+  wordVector: WithLanes<`${'i' | 'f'}${32 | 64}`>;
+}
+
+/** What each sort of conversion may give for a `T`. */
+export interface Targets<T> {
+  toWider: IntegersLike<T>;
+  toNarrower: Integer | 'bool';
+  toF32: 'f32';
+  toF64: 'f64';
+  toFloats: FloatsLike<T>;
+  toIntegers: IntegersLike<T>;
+  toSameSize: Storable;
+}
+
+/** What each of `TYPE_RULES` makes of a `T`. */
+interface Results<T> {
   same: T;
+  void: never;
   bool: 'bool';
+  i8: 'i8';
+  ptr: 'ptr';
+  isize: 'isize';
+  byteTable: 'i8x16';
+  mask: MaskFor<T>;
+  chooser: MaskFor<T>;
+  integers: IntegersLike<T>;
   lane: LaneOf<T>;
-  bits: T extends 'm8x64' ? 'i64' : 'i32';
+  bits: T extends 'm8x64' ? 'i64' : T extends `${string}xN` ? never : 'i32';
   halved: Reshaped<T, SameLanes, Half>;
   doubled: Reshaped<T, SameLanes, Twice>;
   widened: Reshaped<T, Wider, Half & Same<'N'>>;
@@ -70,7 +116,7 @@ export interface Results<T> {
   quads: Results<Results<T>['widened']>['widened'];
 }
 
-export type Result<T, Kind extends keyof Results<T>> = Extract<Results<T>[Kind], TypeName>;
+export type Result<T, Rule extends TypeRule> = Extract<Results<T>[Rule], TypeName>;
 
 const names = lazy((): readonly TypeName[] => {
   const byType: TypeName[] = [];

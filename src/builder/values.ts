@@ -25,10 +25,15 @@ export interface Label {
   readonly kind: 'label';
 }
 
+/** A label, alone or with how often it is taken beside the others. */
+export type Way = Label | { readonly label: Label; readonly weight: number };
+
 /** It takes the type of its place, and fills all lanes of a vector. */
 export type Literal<T = TypeName> = number | (T extends 'bool' | Mask ? boolean : bigint);
 
 export type Operand<T extends TypeName = TypeName> = Value<T> | Literal<T>;
+export type Address = Operand<'ptr'>;
+export type Size = Operand<'isize'>;
 
 /** A value or label of one function: the builder that owns it, and that builder's number for it. */
 export class Handle {

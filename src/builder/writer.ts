@@ -3,16 +3,29 @@ import { fail } from '../diagnostics.js';
 import { isVolatile } from '../ir/access.js';
 import type { Block, Value as ValueId } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
+import type { Destination } from '../ir/instruction-builder.js';
+import type { DataItem, Item } from '../ir/items.js';
+import type { Module } from '../ir/module.js';
 import { Op } from '../ir/op.js';
 import { hasTrait, Trait } from '../ir/operations.js';
-import { isFloat, isMask, laneBits, Type } from '../ir/types.js';
+import { isFloat, isMask, isNative, isVector, laneBits, laneCount, Type } from '../ir/types.js';
 import { checkInstruction } from '../ir/verifier/instructions.js';
+import { checkOperandType } from '../ir/verifier/type-rules.js';
 import { twoTo } from '../support/bits.js';
-import { describe } from './describe.js';
+import { checkIndex, checkRecord, checkString, describe } from './describe.js';
 import { nameOf, resolveType, type TypeName } from './type-names.js';
-import { type Label, LabelHandle, type Value, ValueHandle, VariableHandle } from './values.js';
+import {
+  type Label,
+  LabelHandle,
+  type Value,
+  ValueHandle,
+  VariableHandle,
+  type Way,
+} from './values.js';
 
 const LITERALS = ['number', 'bigint', 'boolean'];
+
+const strings = new WeakMap<Module, Map<string, DataItem>>();
 
 /** Fits where any value is wanted, so that an operation's own signature says what it gives. */
 export type AnyValue = Value<never>;
@@ -26,6 +39,13 @@ export class Writer extends FunctionBuilder {
 
   type(name: unknown): Type {
     return resolveType(this.module, name);
+  }
+
+  /** The type of that name, if `op` works on it. */
+  typeFor(op: Op, name: unknown): Type {
+    const type = this.type(name);
+    checkOperandType(op, type);
+    return type;
   }
 
   /** `name` tells an `isize` from the integer that it is on this target. */
@@ -50,10 +70,10 @@ export class Writer extends FunctionBuilder {
     return this.value(given).id as ValueId;
   }
 
-  /** The first value among operands that share a type. */
-  model(a: unknown, b?: unknown, c?: unknown): ValueHandle {
-    if (typeof a === 'object') return this.value(a);
-    return this.value(typeof b === 'object' ? b : typeof c === 'object' ? c : a);
+  /** The first value among the arguments at `positions`, which share a type. */
+  model(args: readonly unknown[], positions: readonly number[]): ValueHandle {
+    for (const at of positions) if (typeof args[at] === 'object') return this.value(args[at]);
+    return this.value(args[positions[0]]);
   }
 
   /** A value or a literal of type `name`. */
@@ -83,6 +103,44 @@ export class Writer extends FunctionBuilder {
     const isExact = typeof given === 'bigint' || Number.isSafeInteger(given);
     if (isExact && integer >= -twoTo(bits - 1) && integer < twoTo(bits)) return integer;
     return refuse(`an integer of ${bits} bits${bits > 32 ? ', as a bigint if it is large' : ''}`);
+  }
+
+  /** One literal for all lanes, or one for each. */
+  literal(given: unknown, name: TypeName): ValueId {
+    if (!Array.isArray(given)) return this.operand(given, name);
+    const type = this.type(name);
+    if (!isVector(type) || isNative(type) || given.length !== laneCount(type)) {
+      const cause = `${name} does not have ${given.length} lanes`;
+      fail('wrong-count', `${cause}; give one literal for all, or one for each of a fixed vector`);
+    }
+    const lanes = Array.from(given, (lane) => this.lane(lane, name));
+    return this.vector(type, lanes);
+  }
+
+  /** The module's one copy of `text`. */
+  string(text: string): DataItem {
+    const { module } = this;
+    this.checkOpen();
+    const known = strings.get(module) ?? new Map<string, DataItem>();
+    if (!known.has(checkString(text))) {
+      const bytes = new TextEncoder().encode(`${text}\0`);
+      const name = module.unusedName(`swage.string.${known.size}`);
+      strings.set(module, known.set(text, module.addData(name, [{ kind: 'bytes', bytes }])));
+    }
+    return known.get(text) as DataItem;
+  }
+
+  ownItem<T extends Item>(item: T): T {
+    const index = item?.index;
+    if (typeof index === 'number' && this.module.items[index] === item) return item;
+    const what = typeof index === 'number' ? `@${item.name}` : describe(item);
+    return fail('bad-handle', `${what} is not an item of this module; declare it here`);
+  }
+
+  destination(way: Way): Destination {
+    if (!('label' in checkRecord(way, 'a label'))) return this.label(way as Label);
+    const { label, weight } = way as Exclude<Way, Label>;
+    return { block: this.label(label), weight: checkIndex(weight, 2 ** 53, 'weight') };
   }
 
   label(given: Label): Block {

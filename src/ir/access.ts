@@ -11,6 +11,17 @@ export const UPDATES = [
 ] as const;
 export type Update = (typeof UPDATES)[number];
 
+export interface AccessOptions {
+  /** In bytes. A load or store defaults to the size of one lane, a copy or fill to 1. */
+  readonly align?: number;
+  readonly volatile?: boolean;
+}
+
+export interface CopyOptions extends AccessOptions {
+  /** It never becomes a call, so it can be used within `memcpy` and `memset` themselves. */
+  readonly inline?: boolean;
+}
+
 const ALIGN_MASK = 31;
 export const VOLATILE = 32;
 /** Of a copy or a fill: it must not become a call. */

@@ -1,11 +1,6 @@
-import { atomicAccess, INLINE, type Ordering, plainAccess, type Update } from './access.js';
-import type { Block, Edge, Value } from './body.js';
-import {
-  FLOAT_CONDITIONS,
-  type FloatConditionName,
-  INT_CONDITIONS,
-  type IntConditionName,
-} from './conditions.js';
+import type { AccessOptions, CopyOptions, Ordering, Update } from './access.js';
+import { type Block, type Body, type Edge, ENTRY, NO_VALUE, type Value } from './body.js';
+import type { FloatConditionName, IntConditionName } from './conditions.js';
 import {
   constantFromBits,
   constantFromLanes,
@@ -13,7 +8,6 @@ import {
   floatToBits,
   integerConstant,
 } from './constants.js';
-import { RegularCursor } from './cursor.js';
 import {
   type FunctionItem,
   type Item,
@@ -22,19 +16,11 @@ import {
   valueTypeOf,
 } from './items.js';
 import { Op } from './op.js';
+import { TYPE_RULES, type TypeRule } from './operation-row.js';
 import { hasTrait, Trait } from './operations.js';
-import { type Aggregate, isFloat, laneType, maskFor, Type } from './types.js';
-
-export interface AccessOptions {
-  /** In bytes. A load or store defaults to the size of one lane, a copy or fill to 1. */
-  readonly align?: number;
-  readonly volatile?: boolean;
-}
-
-export interface CopyOptions extends AccessOptions {
-  /** It never becomes a call, so it can be used within `memcpy` and `memset` themselves. */
-  readonly inline?: boolean;
-}
+import { ABSENT, addRowMethods, type RegularRows, type RowMethod } from './row-methods.js';
+import { NOWHERE, type Place } from './source-map.js';
+import { type Aggregate, isFloat, Type } from './types.js';
 
 export interface CallOptions {
   /** Vouches that the CPU has the callee's features here. */
@@ -54,8 +40,125 @@ export interface SwitchCase {
 
 const NO_EXTRA: readonly Parameter[] = [];
 
-/** One method for each operation. It infers result types; the verifier checks the operands. */
-export class InstructionBuilder extends RegularCursor {
+interface MethodByForm {
+  unary: (a: Value) => Value;
+  binary: (a: Value, b: Value) => Value;
+  ternary: (a: Value, b: Value, c: Value) => Value;
+  convert: (a: Value, to: Type) => Value;
+}
+
+type RegularMethods = { [Name in keyof RegularRows]: MethodByForm[RegularRows[Name]['form']] };
+
+/** The types of the methods that are made from the table. */
+export interface InstructionBuilder extends RegularMethods {
+  icmp(condition: IntConditionName, a: Value, b: Value): Value;
+  fcmp(condition: FloatConditionName, a: Value, b: Value): Value;
+  /** By a `bool`, or lane by lane by a mask. */
+  select(condition: Value, ifTrue: Value, ifFalse: Value): Value;
+
+  /** A mask takes a `bool`. */
+  splat(type: Type, scalar: Value): Value;
+  extractLane(vector: Value, lane: number): Value;
+  insertLane(vector: Value, scalar: Value, lane: number): Value;
+  /** One index for each lane, into the lanes of `a` followed by those of `b`. */
+  shuffle(a: Value, b: Value, indices: ArrayLike<number>): Value;
+  /** `table` is an i8x16, and `indices` any vector of bytes. */
+  lookup(table: Value, indices: Value): Value;
+
+  lanes(type: Type): Value;
+  iota(type: Type): Value;
+  /** The mask for `type` in which lane k is on if `index + k < end`, unsigned and not wrapped. */
+  whileLt(type: Type, index: Value, end: Value): Value;
+  firstOn(mask: Value): Value;
+  loadMasked(type: Type, address: Value, mask: Value): Value;
+  storeMasked(value: Value, address: Value, mask: Value): void;
+  /** `indices` are signed, as wide as the lanes, and count lanes. */
+  gather(type: Type, base: Value, indices: Value, mask: Value): Value;
+
+  addr(item: Item, options?: Pick<CallOptions, 'unchecked'>): Value;
+  ptradd(pointer: Value, offset: Value): Value;
+
+  load(type: Type, address: Value, options?: AccessOptions): Value;
+  store(value: Value, address: Value, options?: AccessOptions): void;
+  memcpy(to: Value, from: Value, size: Value, options?: CopyOptions): void;
+  memmove(to: Value, from: Value, size: Value, options?: AccessOptions): void;
+  memset(to: Value, byte: Value, size: Value, options?: CopyOptions): void;
+  atomicLoad(ordering: Ordering, type: Type, address: Value): Value;
+  atomicStore(ordering: Ordering, value: Value, address: Value): void;
+  atomicRmw(update: Update, ordering: Ordering, address: Value, value: Value): Value;
+  /** It has stored if its result equals `expected`. */
+  cmpxchg(ordering: Ordering, address: Value, expected: Value, value: Value): Value;
+  fence(ordering: Ordering): void;
+  /** The same bytes each time that it runs in one call of the function. */
+  stackSlot(size: number, align: number): Value;
+  stackAlloc(size: Value, align: number): Value;
+  stackSave(): Value;
+  stackRestore(mark: Value): void;
+
+  /** `list` points to a C `va_list`, for which 32 bytes aligned to 8 suffice on every target. */
+  vaStart(list: Value): void;
+  vaCopy(to: Value, from: Value): void;
+  barrier(): void;
+  debugTrap(): void;
+  trap(): void;
+  unreachable(): void;
+}
+
+/** A point in a function, and a method for each operation. The verifier checks the operands. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: `addRowMethods` makes those methods
+export class InstructionBuilder {
+  /** @internal */
+  block: Block = ENTRY;
+  /** @internal Instructions go before this one, or at the end of the block. */
+  before: Value = NO_VALUE;
+  /** @internal */
+  place: Place = NOWHERE;
+
+  static {
+    addRowMethods(InstructionBuilder.prototype, methodFor);
+  }
+
+  constructor(/** @internal */ readonly body: Body) {}
+
+  /** @internal Moves to just before `instruction`, and takes on its source position. */
+  moveBefore(instruction: Value): void {
+    this.block = this.body.block(instruction);
+    this.before = instruction;
+    this.place = this.body.place(instruction);
+  }
+
+  /** @internal */
+  moveToEnd(block: Block): void {
+    this.block = block;
+    this.before = NO_VALUE;
+  }
+
+  typeOf(value: Value): Type {
+    return this.body.type(value);
+  }
+
+  /** @internal */
+  emit(op: Op, type: Type, aux: number, a?: Value, b?: Value, c?: Value): Value {
+    return this.insert(this.body.create(op, type, aux, a, b, c));
+  }
+
+  /** @internal Emits a node with any number of operands and results, and returns the results. */
+  emitMany(op: Op, types: readonly Type[], aux: number, operands: readonly Value[]): Value[] {
+    const { body } = this;
+    const node = body.createWith(op, types.length === 1 ? types[0] : Type.Void, aux, operands);
+    if (types.length === 1) return [this.insert(node)];
+    const results = types.map((type, index) => body.create(Op.Result, type, index, node));
+    this.insert(node);
+    return results.map((result) => this.insert(result));
+  }
+
+  /** Inserts a new node. A subclass may return another value that stands for it. */
+  protected insert(node: Value): Value {
+    this.body.setPlace(node, this.place);
+    this.body.insert(node, this.block, this.before);
+    return node;
+  }
+
   // Literals
 
   /** An integer, `bool`, `ptr` or mask, wrapped to fit and repeated in every lane. */
@@ -81,161 +184,9 @@ export class InstructionBuilder extends RegularCursor {
     return constantFromBits(this.body, type, bits);
   }
 
-  // Comparing and choosing
-
-  icmp(condition: IntConditionName, a: Value, b: Value): Value {
-    return this.emit(Op.Icmp, maskFor(this.typeOf(a)), INT_CONDITIONS.indexOf(condition), a, b);
-  }
-
-  fcmp(condition: FloatConditionName, a: Value, b: Value): Value {
-    return this.emit(
-      Op.Fcmp,
-      maskFor(this.typeOf(a)),
-      FLOAT_CONDITIONS.indexOf(condition) + 1,
-      a,
-      b,
-    );
-  }
-
-  /** By a `bool`, or lane by lane by a mask. */
-  select(condition: Value, ifTrue: Value, ifFalse: Value): Value {
-    return this.emit(Op.Select, this.typeOf(ifTrue), 0, condition, ifTrue, ifFalse);
-  }
-
-  // Vectors
-
-  /** A mask takes a `bool`. */
-  splat(type: Type, scalar: Value): Value {
-    return this.emit(Op.Splat, type, 0, scalar);
-  }
-
-  extractLane(vector: Value, lane: number): Value {
-    return this.emit(Op.ExtractLane, laneType(this.typeOf(vector)), lane, vector);
-  }
-
-  insertLane(vector: Value, scalar: Value, lane: number): Value {
-    return this.emit(Op.InsertLane, this.typeOf(vector), lane, vector, scalar);
-  }
-
-  /** One index for each lane, into the lanes of `a` followed by those of `b`. */
-  shuffle(a: Value, b: Value, indices: ArrayLike<number>): Value {
-    return this.emit(Op.Shuffle, this.typeOf(a), this.body.addBlob(Uint8Array.from(indices)), a, b);
-  }
-
-  /** `table` is an i8x16, and `indices` any vector of bytes. */
-  lookup(table: Value, indices: Value): Value {
-    return this.emit(Op.Lookup, this.typeOf(indices), 0, table, indices);
-  }
-
-  // Vectors of any width
-
-  lanes(type: Type): Value {
-    return this.emit(Op.Lanes, this.body.module.isize, type);
-  }
-
-  iota(type: Type): Value {
-    return this.emit(Op.Iota, type, 0);
-  }
-
-  /** The mask for `type` in which lane k is on if `index + k < end`, unsigned and not wrapped. */
-  whileLt(type: Type, index: Value, end: Value): Value {
-    return this.emit(Op.WhileLt, maskFor(type), 0, index, end);
-  }
-
-  firstOn(mask: Value): Value {
-    return this.emit(Op.FirstOn, this.body.module.isize, 0, mask);
-  }
-
-  loadMasked(type: Type, address: Value, mask: Value): Value {
-    return this.emit(Op.LoadMasked, type, this.access(type), address, mask);
-  }
-
-  storeMasked(value: Value, address: Value, mask: Value): void {
-    this.emit(Op.StoreMasked, Type.Void, this.access(this.typeOf(value)), address, value, mask);
-  }
-
-  /** `indices` are signed, as wide as the lanes, and count lanes. */
-  gather(type: Type, base: Value, indices: Value, mask: Value): Value {
-    return this.emit(Op.Gather, type, this.access(type), base, indices, mask);
-  }
-
-  // Memory
-
-  addr(item: Item, options?: Pick<CallOptions, 'unchecked'>): Value {
-    // Another module's index would name the wrong item here; the verifier refuses -1.
-    const isOwn = this.body.module.items[item.index] === item;
-    const address = this.emit(Op.Addr, Type.Ptr, isOwn ? item.index : -1);
-    if (options?.unchecked) this.body.markUnchecked(address);
-    return address;
-  }
-
-  ptradd(pointer: Value, offset: Value): Value {
-    return this.emit(Op.Ptradd, Type.Ptr, 0, pointer, offset);
-  }
-
   /** `ptradd` of a constant. */
   offset(pointer: Value, bytes: number): Value {
     return bytes === 0 ? pointer : this.ptradd(pointer, this.int(this.body.module.isize, bytes));
-  }
-
-  load(type: Type, address: Value, options?: AccessOptions): Value {
-    return this.emit(Op.Load, type, this.access(type, options), address);
-  }
-
-  store(value: Value, address: Value, options?: AccessOptions): void {
-    this.emit(Op.Store, Type.Void, this.access(this.typeOf(value), options), address, value);
-  }
-
-  memcpy(to: Value, from: Value, size: Value, options?: CopyOptions): void {
-    this.emit(Op.Memcpy, Type.Void, this.blockAccess(options), to, from, size);
-  }
-
-  memmove(to: Value, from: Value, size: Value, options?: AccessOptions): void {
-    this.emit(Op.Memmove, Type.Void, this.access(Type.I8, options), to, from, size);
-  }
-
-  memset(to: Value, byte: Value, size: Value, options?: CopyOptions): void {
-    this.emit(Op.Memset, Type.Void, this.blockAccess(options), to, byte, size);
-  }
-
-  atomicLoad(ordering: Ordering, type: Type, address: Value): Value {
-    return this.emit(Op.AtomicLoad, type, this.atomic(type, ordering), address);
-  }
-
-  atomicStore(ordering: Ordering, value: Value, address: Value): void {
-    this.emit(Op.AtomicStore, Type.Void, this.atomic(this.typeOf(value), ordering), address, value);
-  }
-
-  atomicRmw(update: Update, ordering: Ordering, address: Value, value: Value): Value {
-    const type = this.typeOf(value);
-    return this.emit(Op.AtomicRmw, type, this.atomic(type, ordering, update), address, value);
-  }
-
-  /** It has stored if its result equals `expected`. */
-  cmpxchg(ordering: Ordering, address: Value, expected: Value, value: Value): Value {
-    const type = this.typeOf(value);
-    return this.emit(Op.Cmpxchg, type, this.atomic(type, ordering), address, expected, value);
-  }
-
-  fence(ordering: Ordering): void {
-    this.emit(Op.Fence, Type.Void, atomicAccess(1, ordering));
-  }
-
-  /** The same bytes each time that it runs in one call of the function. */
-  stackSlot(size: number, align: number): Value {
-    return this.emit(Op.StackSlot, Type.Ptr, this.body.slots.push({ size, align }) - 1);
-  }
-
-  stackAlloc(size: Value, align: number): Value {
-    return this.emit(Op.StackAlloc, Type.Ptr, align, size);
-  }
-
-  stackSave(): Value {
-    return this.emit(Op.StackSave, Type.Ptr, 0);
-  }
-
-  stackRestore(mark: Value): void {
-    this.emit(Op.StackRestore, Type.Void, 0, mark);
   }
 
   // Calls. `extra` describes the last arguments of a variadic call, those after the `...`.
@@ -284,11 +235,6 @@ export class InstructionBuilder extends RegularCursor {
     return this.emit(Op.HasFeature, Type.Bool, blob);
   }
 
-  /** `list` points to a C `va_list`, for which 32 bytes aligned to 8 suffice on every target. */
-  vaStart(list: Value): void {
-    this.emit(Op.VaStart, Type.Void, 0, list);
-  }
-
   vaArg(type: Type, list: Value): Value {
     return this.emit(Op.VaArg, type, 0, list);
   }
@@ -296,18 +242,6 @@ export class InstructionBuilder extends RegularCursor {
   /** Copies the next extra argument, an aggregate, to `to`. */
   vaArgInto(type: Aggregate, list: Value, to: Value): void {
     this.emit(Op.VaArg, Type.Void, this.body.module.takenAggregates.push(type) - 1, list, to);
-  }
-
-  vaCopy(to: Value, from: Value): void {
-    this.emit(Op.VaCopy, Type.Void, 0, to, from);
-  }
-
-  barrier(): void {
-    this.emit(Op.Barrier, Type.Void, 0);
-  }
-
-  debugTrap(): void {
-    this.emit(Op.DebugTrap, Type.Void, 0);
   }
 
   // Terminators
@@ -330,14 +264,6 @@ export class InstructionBuilder extends RegularCursor {
 
   ret(...results: Value[]): void {
     this.emitMany(Op.Ret, [], 0, results);
-  }
-
-  trap(): void {
-    this.emit(Op.Trap, Type.Void, 0);
-  }
-
-  unreachable(): void {
-    this.emit(Op.Unreachable, Type.Void, 0);
   }
 
   /** @internal Makes a terminator's edges, and returns its `aux`. */
@@ -366,16 +292,44 @@ export class InstructionBuilder extends RegularCursor {
     const types = hasTrait(op, Trait.Terminator) ? [] : signature.results.map(valueTypeOf);
     return this.emitMany(op, types, site, operands);
   }
+}
 
-  private access(type: Type, options?: AccessOptions): number {
-    return plainAccess(options?.align ?? this.body.module.usualAlignment(type), options?.volatile);
+function methodFor(method: RowMethod): (...args: never[]) => Value | undefined {
+  const { row, operandsAt, typeAt, immediateAt, encode } = method;
+  const { op, form, gives } = row;
+  const resultOf: (type: Type, isize: Type) => Type = TYPE_RULES[gives as TypeRule];
+  // Most rows have one of the first two shapes, whose methods need no list of arguments.
+  if (form === 'convert' && row.immediate === 'none') {
+    return function (this: InstructionBuilder, a: Value, to: Type) {
+      return this.emit(op, to, 0, a);
+    };
   }
+  if (gives === 'same' && form !== 'special' && row.immediate === 'none') {
+    return function (this: InstructionBuilder, a: Value, b?: Value, c?: Value) {
+      return this.emit(op, this.body.type(a), 0, a, b, c);
+    };
+  }
+  const modelAt = method.modelsAt[0] ?? ABSENT;
+  const [aAt, bAt, cAt] = operandsAt;
+  const { length } = operandsAt;
+  return function (this: InstructionBuilder, ...args: Value[]) {
+    const { body } = this;
+    const stated: Type = typeAt === ABSENT ? Type.Void : (args[typeAt] as number);
+    const type = modelAt === ABSENT ? stated : body.type(args[modelAt]);
+    const result = form === 'convert' ? stated : resultOf(type, body.module.isize);
+    const aux = encode(body, type, args[immediateAt], args[immediateAt + 1]);
+    const a = length > 0 ? args[aAt] : NO_VALUE;
+    const b = length > 1 ? args[bAt] : NO_VALUE;
+    const c = length > 2 ? args[cAt] : NO_VALUE;
+    const node = this.insert(
+      length > 3
+        ? body.createWith(op, result, aux, pick(args, operandsAt))
+        : body.create(op, result, aux, a, b, c),
+    );
+    return gives === 'void' ? undefined : node;
+  };
+}
 
-  private blockAccess(options?: CopyOptions): number {
-    return this.access(Type.I8, options) | (options?.inline ? INLINE : 0);
-  }
-
-  private atomic(type: Type, ordering: Ordering, update?: Update): number {
-    return atomicAccess(this.body.module.sizeOf(type), ordering, update);
-  }
+function pick(values: readonly Value[], positions: readonly number[]): Value[] {
+  return positions.map((at) => values[at]);
 }

@@ -104,22 +104,10 @@ test('a function is not compiled while it is being built, nor built twice', () =
   compile(module);
 });
 
-function methodsOf(builder) {
-  const names = [];
-  for (
-    let at = Object.getPrototypeOf(builder);
-    at !== Object.prototype;
-    at = Object.getPrototypeOf(at)
-  ) {
-    names.push(...Object.getOwnPropertyNames(at));
-  }
-  return names.filter((name) => !HIDDEN.includes(name));
-}
-// biome-ignore format: what the package's types leave out
-const HIDDEN = [
-  'constructor', 'module', 'typeFor', 'pair', 'address', 'ownItem', 'size', 'maskOperand',
-  'fieldAccess', 'access', 'options', 'callee', 'pass', 'receive', 'destination',
-];
+const methodsOf = (builder) =>
+  Object.getOwnPropertyNames(Object.getPrototypeOf(builder)).filter(
+    (name) => name !== 'constructor' && name !== 'module',
+  );
 
 // biome-ignore format: lists
 const JUNK = [

@@ -3,8 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { define, Module, resolveTarget, SwageError } from '../../src/index.js';
-import { methodName } from '../../src/ir/cursor.js';
-import { OPERATIONS } from '../../src/ir/operations.js';
+import { ROW_METHODS } from '../../src/ir/row-methods.js';
 import { ALL_TYPES, typeName } from '../../src/ir/types.js';
 
 const NAMES = ['isize', ...ALL_TYPES.map(typeName)];
@@ -38,8 +37,8 @@ function typeErrors(source: string): string {
 
 /** For each operation and type, a line that compiles just if the verifier takes the instruction. */
 function everyOperation(): string[] {
-  const calls = Object.entries(OPERATIONS).flatMap(([name, { form }]) =>
-    COUNTS[form] ? [[methodName(name), (x) => Array(COUNTS[form]).fill(x)]] : [],
+  const calls = ROW_METHODS.flatMap(({ name, row: { form } }) =>
+    COUNTS[form] ? [[name, (x) => Array(COUNTS[form]).fill(x)]] : [],
   );
   calls.push(
     ['icmp', (x) => ['eq', x, x]],

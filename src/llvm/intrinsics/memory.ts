@@ -1,7 +1,7 @@
 import { fail } from '../../diagnostics.js';
+import type { AccessOptions } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import { isZero } from '../../ir/constants.js';
-import type { AccessOptions } from '../../ir/instruction-builder.js';
 import { isVector, laneBits, Type } from '../../ir/types.js';
 import { NO_PARTS } from '../body/scope.js';
 import { resize } from '../values/integers.js';

@@ -1,6 +1,6 @@
+import type { AccessOptions } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
-import type { AccessOptions } from '../../ir/instruction-builder.js';
 import { halved, integerOfBits, laneBits, Type } from '../../ir/types.js';
 import { log2 } from '../../support/bits.js';
 import { fromBits, isDense, lanesOf, reinterpret, toBits } from './casts.js';
