@@ -1,3 +1,4 @@
+import { nameOf } from '../builder/type-names.js';
 import { SwageError } from '../diagnostics.js';
 import { counted } from '../ir/fault-list.js';
 import { type FunctionItem, valueTypeOf } from '../ir/items.js';
@@ -5,7 +6,7 @@ import type { Module } from '../ir/module.js';
 import { Lexer, TokenKind } from '../ir/text/lexer.js';
 import { formatLiteral, literalBits, readLiteral } from '../ir/text/literals.js';
 import { isInteger, isVector, type Type, typeName } from '../ir/types.js';
-import { datumFromBytes, datumToBytes } from '../run/datum.js';
+import { codecOf } from '../run/codecs.js';
 import type { Datum } from '../run/program.js';
 import { bitsFromBytes, bytesFromBits } from '../support/bits.js';
 import { UsageError } from './command.js';
@@ -18,7 +19,8 @@ function parseValue(module: Module, type: Type, word: string): Datum {
   const lexer = new Lexer(isBare ? `<${word.replace(/^\[|\]$/g, '')}>` : word, '');
   const bits = literalBits(module, type, readLiteral(lexer));
   if (!lexer.atKind(TokenKind.End)) lexer.unexpected('nothing after the literal');
-  return datumFromBytes(module, type, bytesFromBits(bits, module.sizeOf(type)));
+  const codec = codecOf(module, nameOf(type));
+  return codec.read(new DataView(bytesFromBits(bits, codec.size).buffer), 0) as Datum;
 }
 
 export function parseCallArguments(
@@ -55,7 +57,9 @@ export function formatResults(
   const data = (results.length === 1 ? [returned] : returned) as Datum[];
   const lines = results.map((result, index) => {
     const type = valueTypeOf(result);
-    const bits = bitsFromBytes(datumToBytes(module, type, data[index]));
+    const bytes = new Uint8Array(module.sizeOf(type));
+    codecOf(module, nameOf(type)).write(new DataView(bytes.buffer), 0, data[index]);
+    const bits = bitsFromBytes(bytes);
     if (result.extension === 'zext' && isInteger(type)) return `${bits}\n`;
     return `${formatLiteral(module, type, bits, true)}\n`;
   });

@@ -1,15 +1,24 @@
 import { closestName } from '../../isa/suggest.js';
 import { checkString, refuse } from '../builder/describe.js';
 import type { Func, ParameterTypes, ResultType } from '../builder/signatures.js';
+import { nameOf } from '../builder/type-names.js';
 import { fail } from '../diagnostics.js';
-import { type FunctionItem, type Item, isDefined } from '../ir/items.js';
+import { type FunctionItem, type Item, isDefined, valueTypeOf } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { copiedCall, Staging } from './copied-call.js';
-import { checkCallable } from './datum.js';
 import type { Callable } from './js-types.js';
+import { checkCallable, Marshaller } from './marshaller.js';
 import type { Datum, EngineName, Program, Step } from './program.js';
 
 export type Caller = (...args: unknown[]) => unknown;
+
+/** How an engine runs one function. */
+export interface Entry {
+  readonly module: Module;
+  readonly item: FunctionItem;
+  /** Does to `frame` what the function's thunk would. */
+  run(frame: Uint8Array): void;
+}
 
 export function isExported(item: Item | undefined): boolean {
   return item?.attributes.export === true && isDefined(item);
@@ -22,6 +31,8 @@ export abstract class BaseProgram implements Program {
   /** A module can grow after it was loaded. These are the items that the program has. */
   protected readonly exports = new Map<string, readonly [Module, Item]>();
   private readonly functions = new Map<Item, Caller>();
+  private readonly entries = new Map<string, Entry>();
+  private readonly plainCallers = new Map<string, Caller>();
   private staging: Staging | undefined;
 
   constructor(readonly modules: readonly Module[]) {
@@ -33,12 +44,24 @@ export abstract class BaseProgram implements Program {
     }
   }
 
-  abstract call(name: string, ...args: Datum[]): Datum | Datum[] | undefined;
   abstract addressOf(name: string): bigint;
   abstract allocate(size: number): bigint;
   abstract read(address: bigint, size: number): Uint8Array;
   abstract write(address: bigint, bytes: ArrayBufferView): void;
   protected abstract release(): void;
+  /** With `within`, to the function that this module knows by that name. */
+  protected abstract makeEntry(name: string, within?: Module): Entry;
+
+  call(name: string, ...args: Datum[]): Datum | Datum[] | undefined {
+    this.checkLive();
+    const caller = this.plainCallers.get(name) ?? this.plainCaller(this.entryTo(name));
+    this.plainCallers.set(name, caller);
+    return caller(...args) as Datum | Datum[] | undefined;
+  }
+
+  callWithin(module: Module, name: string, args: readonly Datum[]): void {
+    this.plainCaller(this.makeEntry(name, module))(...args);
+  }
 
   get<P extends ParameterTypes, R extends ResultType>(fn: Func<P, R> | string): Callable<P, R> {
     this.checkLive();
@@ -84,6 +107,37 @@ export abstract class BaseProgram implements Program {
 
   protected bind(module: Module, item: FunctionItem): Caller {
     this.staging ??= new Staging(this);
-    return copiedCall(this, this.staging, module, item);
+    return copiedCall(this, this.staging, module, item, (frame) => {
+      this.entryTo(item.name).run(frame);
+    });
+  }
+
+  private entryTo(name: string): Entry {
+    this.checkLive();
+    const entry = this.entries.get(name) ?? this.makeEntry(name);
+    this.entries.set(name, entry);
+    return entry;
+  }
+
+  /** It takes and gives the IR's own values: integers are signed, and an aggregate is its address. */
+  private plainCaller({ module, item, run }: Entry): Caller {
+    const [params, results] = [item.signature.params, item.signature.results].map((list) =>
+      list.map((each) => nameOf(valueTypeOf(each))),
+    );
+    const marshaller = new Marshaller(module, item, {
+      params,
+      results,
+      isListed: results.length > 1,
+    });
+    const frame = new Uint8Array(marshaller.size);
+    const view = new DataView(frame.buffer);
+    return (...args) => {
+      marshaller.writeArguments(view, args);
+      for (const { codec, offset, slot } of marshaller.results) {
+        if (slot.copyBytes !== undefined) codec.write(view, offset, this.allocate(slot.copyBytes));
+      }
+      run(frame);
+      return marshaller.readResults(view);
+    };
   }
 }

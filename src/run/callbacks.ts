@@ -3,15 +3,14 @@ import { compile } from '../compile.js';
 import { fail } from '../diagnostics.js';
 import type { Value } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
-import { type FunctionItem, isDefined, symbolName, valueTypeOf } from '../ir/items.js';
+import { type FunctionItem, isDefined, symbolName } from '../ir/items.js';
 import { Module } from '../ir/module.js';
 import { Type } from '../ir/types.js';
 import type { ObjectCode } from '../object/object-code.js';
 import { isExported } from './base-program.js';
-import { checkCallable } from './datum.js';
 import type { Executor, Gate } from './engine.js';
+import { Marshaller } from './marshaller.js';
 import type { RunOptions } from './program.js';
-import { about, CallShapes, Packing, type Pin } from './shapes.js';
 import { loadSlot, storeSlot, THUNK_SECTION } from './thunks.js';
 
 /**
@@ -64,31 +63,19 @@ class Aftermath {
 
 export const aftermath = new Aftermath();
 
-const refuseArray: Pin = () =>
-  fail(
-    'bad-argument',
-    'an array may be freed once a callback returns; return an allocated address',
-  );
-
 class Callback {
-  private readonly shapes: CallShapes;
-  private readonly frame = new Packing(8);
-  private readonly paramsAt: readonly number[];
-  private readonly resultsAt: readonly number[];
+  private readonly marshaller: Marshaller;
 
   constructor(
     module: Module,
     private readonly item: FunctionItem,
     private readonly target: (...args: unknown[]) => unknown,
   ) {
-    checkCallable(item);
-    this.shapes = new CallShapes(module, item);
-    this.paramsAt = this.shapes.params.map((shape) => this.frame.add(shape));
-    this.resultsAt = this.shapes.results.map((shape) => this.frame.add(shape));
+    this.marshaller = new Marshaller(module, item);
   }
 
   define(module: Module, number: number, gate: Gate): void {
-    const { item, shapes, frame } = this;
+    const { item, marshaller: frame } = this;
     const attributes = { export: true, section: THUNK_SECTION, symbol: item.attributes.symbol };
     const b = new FunctionBuilder(
       module,
@@ -98,34 +85,25 @@ class Callback {
     const size = (bytes: number): Value => b.int(module.isize, bytes);
     b.memset(base, b.int(Type.I8, 0), size(frame.size));
     b.store(b.int(Type.I32, number), base);
-    shapes.params.forEach((shape, index) => {
-      const [value, offset] = [b.params[index], this.paramsAt[index]];
-      if (shape.align) b.memcpy(b.offset(base, offset), value, size(shape.size));
-      else storeSlot(b, base, { type: b.typeOf(value), offset }, value);
+    frame.params.forEach(({ slot, codec, isRecord, offset }, index) => {
+      if (isRecord) b.memcpy(b.offset(base, offset), b.params[index], size(codec.size));
+      else storeSlot(b, base, slot, b.params[index]);
     });
     gate(b, base);
-    const results = item.signature.results.map((result, index) => {
-      const slot = { type: valueTypeOf(result), offset: this.resultsAt[index] };
-      return shapes.results[index].align ? b.offset(base, slot.offset) : loadSlot(b, base, slot);
-    });
+    const results = frame.results.map(({ slot, isRecord, offset }) =>
+      isRecord ? b.offset(base, offset) : loadSlot(b, base, slot),
+    );
     b.ret(...results);
   }
 
   /** If it throws, the results in the frame stay zero. */
   run(machine: Executor, address: bigint): void {
-    const { shapes, paramsAt, resultsAt, target } = this;
-    const bytes = machine.read(address, this.frame.size);
+    const { marshaller, target } = this;
+    const bytes = machine.read(address, marshaller.size);
     const view = new DataView(bytes.buffer, bytes.byteOffset);
-    const returned = target(...shapes.params.map((shape, at) => shape.read(view, paramsAt[at])));
-    if (resultsAt.length === 0) return;
-    const results = shapes.isListed && Array.isArray(returned) ? returned : [returned];
-    try {
-      shapes.results.forEach((shape, at) => {
-        shape.write(view, resultsAt[at], results[at], refuseArray);
-      });
-    } catch (error) {
-      throw about(`the result of @${this.item.name}`, error);
-    }
+    const returned = target(...marshaller.readArguments(view));
+    if (marshaller.results.length === 0) return;
+    marshaller.writeResults(view, returned);
     machine.write(address, bytes);
   }
 }

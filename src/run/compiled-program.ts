@@ -1,22 +1,20 @@
 import { closestName } from '../../isa/suggest.js';
 import { fail } from '../diagnostics.js';
-import { type Item, symbolName } from '../ir/items.js';
+import { type FunctionItem, symbolName } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import type { Resolver } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
 import { AddressSpace } from './address-space.js';
-import { BaseProgram, isExported } from './base-program.js';
+import { BaseProgram, type Entry, isExported } from './base-program.js';
 import { aftermath, type Imports } from './callbacks.js';
-import { checkCallable, codecFor } from './datum.js';
 import { type Executor, Fault } from './engine.js';
 import { checkAddress, checkSize } from './heap.js';
 import { checkView } from './loan.js';
-import type { Datum, EngineName, Step } from './program.js';
+import { checkCallable } from './marshaller.js';
+import type { EngineName, Step } from './program.js';
 import { withSupport } from './support/index.js';
-import { THUNK_SECTION, type Thunk } from './thunks.js';
+import { HEADER_BYTES, THUNK_SECTION, type Thunk } from './thunks.js';
 import { describeSteps } from './trace.js';
-
-type Caller = (args: readonly Datum[]) => Datum | Datum[] | undefined;
 
 export interface Unit {
   readonly module: Module;
@@ -39,7 +37,6 @@ export class CompiledProgram extends BaseProgram {
   readonly machine: Executor;
   protected readonly units: readonly Unit[];
   protected readonly space: AddressSpace;
-  private readonly callers = new Map<string, Caller>();
   private countBeforeCall = 0;
 
   /** `library` is asked for a name after the imports, and before the machine. */
@@ -61,31 +58,6 @@ export class CompiledProgram extends BaseProgram {
   get instructionCount(): number | undefined {
     this.checkLive();
     return this.machine.counter?.total;
-  }
-
-  call(name: string, ...args: Datum[]): Datum | Datum[] | undefined {
-    this.checkLive();
-    return this.run(this.callers.get(name) ?? this.addCaller(name), name, args);
-  }
-
-  /** Like `call`, for the function that `module` knows by that name. */
-  callWithin(module: Module, name: string, args: readonly Datum[]): void {
-    const own = this.units.find((unit) => unit.module === module && unit.thunks.has(name));
-    this.run(this.makeCaller(name, own ?? this.homeOf(name)), name, args);
-  }
-
-  private run(caller: Caller, name: string, args: readonly Datum[]): ReturnType<Caller> {
-    const { counter } = this.machine;
-    if (counter?.traces) this.countBeforeCall = counter.total;
-    try {
-      return caller(args);
-    } catch (error) {
-      if (error instanceof Fault) this.report(error, name);
-      throw error;
-    } finally {
-      // A callback's exception comes before any fault that its zeros have led to.
-      if (aftermath.isDue) aftermath.settle();
-    }
   }
 
   override async trace(): Promise<Step[]> {
@@ -143,39 +115,37 @@ export class CompiledProgram extends BaseProgram {
     return this.exporterOf(name) ?? this.units.find(({ thunks }) => thunks.has(name));
   }
 
-  private addCaller(name: string): Caller {
-    const caller = this.makeCaller(name, this.homeOf(name));
-    this.callers.set(name, caller);
-    return caller;
+  protected makeEntry(name: string, within?: Module): Entry {
+    const own = this.units.find((unit) => unit.module === within && unit.thunks.has(name));
+    const { module, thunks } = own ?? this.homeOf(name) ?? this.refuseName(name);
+    const thunk = thunks.get(name) ?? this.refuseName(name);
+    const item = module.item(name) as FunctionItem;
+    const bytes = new Uint8Array(thunk.frameBytes);
+    if (item.attributes.export) {
+      new DataView(bytes.buffer).setBigUint64(0, this.space.addressOf(symbolName(item)), true);
+    }
+    const slots = bytes.subarray(HEADER_BYTES);
+    const enter = this.entryOf(thunk, bytes);
+    const run = (frame: Uint8Array): void => {
+      slots.set(frame.subarray(HEADER_BYTES, bytes.length));
+      this.run(enter, name);
+      frame.set(slots, HEADER_BYTES);
+    };
+    return { module, item, run };
   }
 
-  private makeCaller(name: string, home: Unit | undefined): Caller {
-    const { module, thunks } = home ?? this.refuseName(name);
-    const thunk = thunks.get(name) ?? this.refuseName(name);
-    const { space } = this;
-    const frame = new Uint8Array(thunk.frameBytes);
-    const view = new DataView(frame.buffer);
-    const item = module.item(name) as Item;
-    if (item.attributes.export) view.setBigUint64(0, space.addressOf(symbolName(item)), true);
-    const run = this.entryOf(thunk, frame);
-    const [params, results] = [thunk.params, thunk.results].map((slots) =>
-      slots.map((slot) => ({ ...slot, codec: codecFor(module, slot.type) })),
-    );
-
-    return (args) => {
-      if (args.length !== params.length) {
-        fail('bad-argument', `@${name} was given ${args.length} arguments; pass ${params.length}`);
-      }
-      for (let index = 0; index < params.length; index++) {
-        params[index].codec.write(view, params[index].offset, args[index]);
-      }
-      for (const { codec, offset, copyBytes } of results) {
-        if (copyBytes !== undefined) codec.write(view, offset, space.heap.allocate(copyBytes));
-      }
-      run();
-      if (results.length > 1) return results.map(({ codec, offset }) => codec.read(view, offset));
-      return results[0]?.codec.read(view, results[0].offset);
-    };
+  private run(enter: () => void, name: string): void {
+    const { counter } = this.machine;
+    if (counter?.traces) this.countBeforeCall = counter.total;
+    try {
+      enter();
+    } catch (error) {
+      if (error instanceof Fault) this.report(error, name);
+      throw error;
+    } finally {
+      // A callback's exception comes before any fault that its zeros have led to.
+      if (aftermath.isDue) aftermath.settle();
+    }
   }
 
   protected refuseName(name: string): never {

@@ -1,9 +1,10 @@
 import {
   type FunctionItem,
+  groupOf,
   type Item,
+  isDefined,
   LAST_PRIORITY,
   priorityOf,
-  symbolName,
 } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { DEFAULT_SECTIONS, inFamily } from '../object/sections.js';
@@ -32,14 +33,15 @@ function constructorsIn(module: Module, item: Item): Constructor[] {
 
 /** In the order in which a linked program would run them. */
 export function constructorsOf(modules: readonly Module[]): Constructor[] {
-  const homes = new Map<string, Module>();
-  const isKept = ({ module, item }: Constructor): boolean => {
-    if (item.attributes.linkage !== 'linkonce') return true;
-    if (!homes.has(symbolName(item))) homes.set(symbolName(item), module);
-    return homes.get(symbolName(item)) === module;
-  };
-  return modules
-    .flatMap((module) => module.items.flatMap((item) => constructorsIn(module, item)))
-    .filter(isKept)
-    .sort((a, b) => a.priority - b.priority);
+  // A linker takes each comdat from the first module that has it, and with it its constructors.
+  const taken = new Set<string | undefined>();
+  const constructors = modules.flatMap((module) => {
+    const kept = module.items.filter((item) => {
+      const group = (item as FunctionItem).attributes.startupComdat ?? groupOf(item);
+      return group === undefined || !taken.has(group);
+    });
+    for (const item of module.items) if (isDefined(item)) taken.add(groupOf(item));
+    return kept.flatMap((item) => constructorsIn(module, item));
+  });
+  return constructors.sort((a, b) => a.priority - b.priority);
 }

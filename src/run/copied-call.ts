@@ -1,9 +1,8 @@
-import { type FunctionItem, valueTypeOf } from '../ir/items.js';
+import type { FunctionItem } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
-import { codecFor } from './datum.js';
 import { Loan } from './loan.js';
-import type { Datum, Program } from './program.js';
-import { CallShapes, Packing, type ParameterShape } from './shapes.js';
+import { Marshaller, Packing } from './marshaller.js';
+import type { Program } from './program.js';
 
 /** Calls into a program whose memory is not this process's, by copying arrays in and out. */
 
@@ -26,7 +25,7 @@ function spansOf(arrays: readonly ArrayBufferView[], room: Packing): Map<ArrayBu
   }
   for (const span of spans.values()) {
     const skew = span.start % ALIGN;
-    span.offset = room.add({ size: skew + span.end - span.start, align: ALIGN }) + skew;
+    span.offset = room.add(skew + span.end - span.start, ALIGN) + skew;
   }
   return spans;
 }
@@ -53,46 +52,38 @@ export function copiedCall(
   staging: Staging,
   module: Module,
   item: FunctionItem,
+  run: (frame: Uint8Array) => void,
 ): (...args: unknown[]) => unknown {
-  const shapes = new CallShapes(module, item);
-  const frame = new Packing();
-  const [paramsAt, resultsAt] = [shapes.params, shapes.results].map((list) =>
-    list.map((shape) => frame.add(shape)),
-  );
-  const [paramCodecs, resultCodecs] = [item.signature.params, item.signature.results].map((list) =>
-    list.map((param) => codecFor(module, valueTypeOf(param))),
-  );
-  const isRecord = ({ align }: ParameterShape): boolean => align !== undefined;
+  const marshaller = new Marshaller(module, item);
+  const hasRecords = marshaller.params.some(({ isRecord }) => isRecord);
 
   return (...args) => {
-    const bytes = new Uint8Array(frame.size);
-    const view = new DataView(bytes.buffer);
+    const frame = new Uint8Array(marshaller.size);
+    const view = new DataView(frame.buffer);
     // Once to find the arrays, and again when they have addresses.
     const loan = new Loan();
     const { arrays, sizes } = loan;
-    shapes.writeArguments(view, paramsAt, args, (array) => {
+    marshaller.writeArguments(view, args, (array) => {
       loan.add(array);
       return 0n;
     });
     loan.check(item.name);
     const room = new Packing();
-    room.add(frame);
+    room.add(marshaller.size, marshaller.align);
     const spans = spansOf(arrays, room);
     const base = staging.reserve(room);
     const at = (offset: number): bigint => base + BigInt(offset);
-    shapes.writeArguments(view, paramsAt, args, ({ buffer, byteOffset }) => {
+    marshaller.writeArguments(view, args, ({ buffer, byteOffset }) => {
       const { offset, start } = spans.get(buffer) as Span;
       return at(offset + byteOffset - start);
     });
-    if (shapes.params.some(isRecord)) program.write(base, bytes);
+    marshaller.pointAtRecords(view, base);
+    if (hasRecords) program.write(base, frame);
     for (const [buffer, { start, end, offset }] of spans) {
       if (end > start) program.write(at(offset), new Uint8Array(buffer, start, end - start));
     }
 
-    const data = shapes.params.map((shape, index) =>
-      isRecord(shape) ? at(paramsAt[index]) : paramCodecs[index].read(view, paramsAt[index]),
-    );
-    const returned = program.call(item.name, ...data);
+    run(frame);
 
     loan.check(item.name);
     for (const [index, { buffer, byteOffset }] of arrays.entries()) {
@@ -102,12 +93,10 @@ export function copiedCall(
       const copy = program.read(at(offset + byteOffset - start), byteLength);
       new Uint8Array(buffer, byteOffset, byteLength).set(copy);
     }
-    const results = (shapes.results.length > 1 ? returned : [returned]) as Datum[];
-    shapes.results.forEach((shape, index) => {
-      const [result, offset] = [results[index], resultsAt[index]];
-      if (isRecord(shape)) bytes.set(program.read(result as bigint, shape.size), offset);
-      else resultCodecs[index].write(view, offset, result);
-    });
-    return shapes.readResults(view, resultsAt);
+    for (const { isRecord, slot, codec, offset } of marshaller.results) {
+      if (isRecord)
+        frame.set(program.read(view.getBigUint64(slot.offset, true), codec.size), offset);
+    }
+    return marshaller.readResults(view);
   };
 }

@@ -1,14 +1,13 @@
 import { fail } from '../diagnostics.js';
 import { UndefinedBehaviour } from '../ir/interpreter/integers.js';
 import { Interpreter, type InterpreterOptions } from '../ir/interpreter/interpreter.js';
-import { isDefined, valueTypeOf } from '../ir/items.js';
+import { isDefined } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
-import { bitsFromBytes, bytesFromBits } from '../support/bits.js';
-import { BaseProgram } from './base-program.js';
-import { checkCallable, datumFromBytes, datumToBytes } from './datum.js';
+import { bitsFromBytes, bitsToBytes } from '../support/bits.js';
+import { BaseProgram, type Entry } from './base-program.js';
 import { checkAddress, checkAllocationSize, checkSize } from './heap.js';
 import { checkView } from './loan.js';
-import type { Datum, Program } from './program.js';
+import { type Slot, slotsOf } from './thunks.js';
 
 const ALLOCATION_ALIGN = 64;
 
@@ -32,24 +31,24 @@ class InterpretedProgram extends BaseProgram {
     super([module]);
   }
 
-  call(name: string, ...args: Datum[]): Datum | Datum[] | undefined {
-    const { module, interpreter } = this;
+  protected makeEntry(name: string): Entry {
+    const { module } = this;
     const local = module.item(name);
     const item = local && isDefined(local) ? local : this.exported(name)[1];
     if (item.kind !== 'function') fail('unknown-function', `@${name} is data; name a function`);
-    checkCallable(item);
-    const { params, results } = item.signature;
-    if (args.length !== params.length) {
-      fail('bad-argument', `@${name} got ${args.length} arguments; pass ${params.length}`);
-    }
-    const bits = params.map((param, index) =>
-      bitsFromBytes(datumToBytes(module, valueTypeOf(param), args[index])),
-    );
-    const data = interpreter.call(item, bits).map((result, index) => {
-      const type = valueTypeOf(results[index]);
-      return datumFromBytes(module, type, bytesFromBits(result, module.sizeOf(type)));
-    });
-    return data.length > 1 ? data : data[0];
+    const { params, results } = slotsOf(module, item.signature);
+    const run = (frame: Uint8Array): void => {
+      const { interpreter } = this;
+      const bytesOf = ({ type, offset }: Slot): Uint8Array =>
+        frame.subarray(offset, offset + module.sizeOf(type));
+      const returned = interpreter.call(item, params.map(bytesOf).map(bitsFromBytes));
+      for (const [index, slot] of results.entries()) {
+        const [bits, bytes] = [returned[index], bytesOf(slot)];
+        if (slot.copyBytes === undefined) bitsToBytes(bits, bytes);
+        else interpreter.memory.move(bitsFromBytes(bytes), bits, BigInt(slot.copyBytes));
+      }
+    };
+    return { module, item, run };
   }
 
   allocate(size: number): bigint {
@@ -87,7 +86,7 @@ class InterpretedProgram extends BaseProgram {
 }
 
 /** Runs a verified module on the reference interpreter, which needs no back end. */
-export function interpret(module: Module, options: InterpreterOptions = {}): Program {
+export function interpret(module: Module, options: InterpreterOptions = {}): BaseProgram {
   const print = (bytes: Uint8Array): void => void process.stdout.write(bytes);
   const interpreter = checked(() => new Interpreter(module, { print, ...options }));
   return new InterpretedProgram(module, interpreter);

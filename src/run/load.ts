@@ -5,6 +5,7 @@ import { compareModules } from '../ir/verifier/across-modules.js';
 import { verify } from '../ir/verifier.js';
 import type { ObjectSymbol } from '../object/object-code.js';
 import { generateCode } from '../pipeline.js';
+import type { BaseProgram } from './base-program.js';
 import { Imports } from './callbacks.js';
 import { chooseEngine } from './choose-engine.js';
 import { CompiledProgram, type Parts, type Unit } from './compiled-program.js';
@@ -24,7 +25,7 @@ export interface Loader {
   engine(modules: readonly Module[], needsGate: boolean): Engine;
   /** Constructors get one in any case. */
   needsThunk(item: FunctionItem): boolean;
-  create(parts: Parts): Program;
+  create(parts: Parts): BaseProgram;
 }
 
 export function checkModules(input: Module | readonly Module[], options: RunOptions): Module[] {
@@ -79,13 +80,12 @@ export function load(
   return started(interpret(modules[0], { nativeBits, ...(print && { print }) }), modules);
 }
 
-function started(program: Program, modules: readonly Module[]): Program {
+function started(program: BaseProgram, modules: readonly Module[]): Program {
   try {
     for (const { module, item } of constructorsOf(modules)) {
       // A C library would pass `argc`, `argv` and `envp`.
       const args = item.signature.params.map(() => 0);
-      if (program instanceof CompiledProgram) program.callWithin(module, item.name, args);
-      else program.call(item.name, ...args);
+      program.callWithin(module, item.name, args);
     }
     return program;
   } catch (error) {
@@ -124,7 +124,7 @@ export function loadCompiled(
   refuseThreads(units.flatMap(({ code }) => code.symbols));
   const features = units.reduce((all, { code }) => all.with(code.features.names), target.features);
   const machine = engine.start({ target, features }, options);
-  let program: Program;
+  let program: BaseProgram;
   try {
     program = loader.create({ engine: engine.name, machine, units, imports });
   } catch (error) {

@@ -32,16 +32,21 @@ export interface Slot {
   readonly copyBytes?: number;
 }
 
-/** The frame opens with the address of the callee, if that is exported. */
-export interface Thunk {
-  readonly name: string;
+/** Before the slots lies the address of the callee, if that is exported. */
+export const HEADER_BYTES = 8;
+
+interface Slots {
   readonly params: readonly Slot[];
   readonly results: readonly Slot[];
   readonly frameBytes: number;
 }
 
-function layOut(module: Module, name: string, signature: Signature): Thunk {
-  let frameBytes = SLOT_ALIGN;
+export interface Thunk extends Slots {
+  readonly name: string;
+}
+
+export function slotsOf(module: Module, signature: Signature): Slots {
+  let frameBytes = HEADER_BYTES;
   const slotFor = (param: Parameter): Slot => {
     const type = valueTypeOf(param);
     const offset = frameBytes;
@@ -54,7 +59,7 @@ function layOut(module: Module, name: string, signature: Signature): Thunk {
     const { size } = layoutOf(cType(module, result.type), module.target);
     return { ...slotFor(result), copyBytes: size };
   });
-  return { name, params, results, frameBytes };
+  return { params, results, frameBytes };
 }
 
 /** What stands for a value in memory, where a `bool` or a mask cannot be. */
@@ -93,7 +98,7 @@ function addThunk(
 ): Thunk {
   const name = module.unusedName(`swage.thunk.${unit}.${callee.index}`);
   const { signature } = callee;
-  const thunk = layOut(module, name, signature);
+  const thunk = { name, ...slotsOf(module, signature) };
   const item = module.addFunction(
     name,
     { params: [{ type: Type.Ptr }], results: [], features: signature.features, convention },

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -12,6 +12,7 @@ import {
   parse,
   resolveTarget,
   struct,
+  writeObject,
 } from '../../src/index.js';
 import { emulate, hostTarget, hostTriple, jit } from '../../src/run/index.js';
 
@@ -234,6 +235,47 @@ test('constructors run, local ones too', () => {
     func @start() {\nentry:\n %p = addr @n\n store i32 7, %p\n ret\n}`;
   const program = jit(read(text));
   expect([...program.read(program.addressOf('n'), 4)]).toEqual([7, 0, 0, 0]);
+});
+
+describe('a constructor of several modules', () => {
+  const counter = 'export mut data @n linkage(linkonce) = { i32 0 }';
+  const guard = 'export mut data @guard linkage(linkonce) comdat("g") = { i8 0 }';
+  const adding = (amount, head) =>
+    `${head} {\nentry:\n %p = addr @n\n %n = load i32 %p\n %m = add i32 %n, ${amount}
+      store i32 %m, %p\n ret\n}`;
+  const keyed = 'func @start() constructor startup_comdat("g")';
+
+  /** Module k adds 10 to the k in its constructor, if it has one. */
+  test.each([
+    ['runs in each, outside a comdat', Array(3).fill('func @start() constructor'), 111],
+    [
+      'runs once, if linkonce',
+      Array(3).fill('export func @start() constructor linkage(linkonce)'),
+      1,
+    ],
+    ['runs once, with startup_comdat', [keyed, keyed, keyed], 1],
+    ['is dropped with its comdat', ['func @start()', keyed, 'func @start() constructor'], 100],
+    [
+      'runs once, in a comdat with others',
+      ['a', 'b'].map((name) => `export func @${name}() constructor linkage(linkonce) comdat("g")`),
+      1,
+    ],
+  ])('%s, as when linked', (_, heads, expected) => {
+    const modules = heads.map((head, k) => read(`${counter}\n${guard}\n${adding(10 ** k, head)}`));
+    const program = jit(modules);
+    expect([...program.read(program.addressOf('n'), 4)]).toEqual([expected, 0, 0, 0]);
+
+    const folder = mkdtempSync(join(tmpdir(), 'swage-'));
+    const objects = modules.map((module, k) => {
+      writeFileSync(join(folder, `${k}.o`), writeObject(compile(module)));
+      return `${k}.o`;
+    });
+    writeFileSync(join(folder, 'main.c'), 'extern int n; int main(void) { return n; }');
+    execFileSync('gcc', ['main.c', ...objects], { cwd: folder });
+    const { status } = spawnSync(join(folder, 'a.out'));
+    rmSync(folder, { recursive: true });
+    expect(status).toBe(expected);
+  });
 });
 
 test('a perf map has a line for each function, whatever its name', () => {

@@ -5,8 +5,9 @@ import type { FunctionItem, Signature } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import type { BaseProgram, Caller } from '../base-program.js';
 import { aftermath } from '../callbacks.js';
+import { sizeFrom } from '../codecs.js';
 import { koffi, type Word } from '../host/ffi.js';
-import { CallShapes, sizeFrom } from '../shapes.js';
+import { Marshaller } from '../marshaller.js';
 
 /** The quick way in: a function of plain scalars needs no thunk, since koffi can call it. */
 
@@ -85,15 +86,14 @@ function isPlain(kind: Kind, value: unknown): boolean {
 
 /** Refuses wrong arguments, and gives the others in the form that koffi takes. */
 function normalised(module: Module, item: FunctionItem, args: unknown[]): unknown[] {
-  const shapes = new CallShapes(module, item);
-  const view = new DataView(new ArrayBuffer(8 * args.length));
-  const offsets = args.map((_, index) => 8 * index);
-  shapes.writeArguments(view, offsets, args, () => 0n);
-  return args.map((arg, index) => {
+  const marshaller = new Marshaller(module, item);
+  const view = new DataView(new ArrayBuffer(marshaller.size));
+  marshaller.writeArguments(view, args, () => 0n);
+  return marshaller.params.map(({ codec, offset }, index) => {
+    const arg = args[index];
     if (ArrayBuffer.isView(arg)) return arg;
-    const shape = shapes.params[index];
-    const isWide = typeof arg === 'bigint' && shape.size === 8;
-    return isWide ? view.getBigInt64(offsets[index], true) : shape.read(view, offsets[index]);
+    const isWide = typeof arg === 'bigint' && codec.size === 8;
+    return isWide ? view.getBigInt64(offset, true) : codec.read(view, offset);
   });
 }
 

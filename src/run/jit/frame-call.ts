@@ -2,16 +2,17 @@ import type { FunctionItem } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import type { Caller } from '../base-program.js';
 import { aftermath } from '../callbacks.js';
+import type { Pin } from '../codecs.js';
 import { koffi } from '../host/ffi.js';
 import { Loan } from '../loan.js';
-import { CallShapes, Packing, type ParameterShape, type Pin } from '../shapes.js';
-import type { Slot, Thunk } from '../thunks.js';
+import { Marshaller } from '../marshaller.js';
+import type { Thunk } from '../thunks.js';
 import { callAbandonably } from './abandon.js';
 import type { NativeProgram } from './native-program.js';
 
 /**
- * Calls a function of any signature through its thunk. Structs lie behind the thunk's slots, in one
- * frame for all calls: a thunk has read its arguments before a callback can call it again.
+ * Calls a function of any signature through its thunk. One frame serves all calls: a thunk has read
+ * its arguments before a callback can call it again.
  */
 export function frameCall(
   program: NativeProgram,
@@ -20,26 +21,18 @@ export function frameCall(
   thunk: Thunk,
 ): Caller {
   const { address: addressOf } = koffi();
-  const shapes = new CallShapes(module, item);
-  const packing = new Packing(thunk.frameBytes);
-  const place = (list: readonly ParameterShape[], slots: readonly Slot[]): number[] =>
-    list.map((shape, index) => (shape.align ? packing.add(shape) : slots[index].offset));
-  const paramsAt = place(shapes.params, thunk.params);
-  const resultsAt = place(shapes.results, thunk.results);
+  const marshaller = new Marshaller(module, item);
+  const { size, align } = marshaller;
 
   // The bytes of an `ArrayBuffer` never move.
-  const buffer = new ArrayBuffer(packing.size + packing.align);
-  const skew = -addressOf(buffer) & BigInt(packing.align - 1);
-  const base = addressOf(buffer) + skew;
+  const buffer = new ArrayBuffer(size + align);
+  const skew = -addressOf(buffer) & BigInt(align - 1);
   const frame = new Uint8Array(buffer, Number(skew));
   const view = new DataView(buffer, Number(skew));
   view.setBigUint64(0, program.addressOf(item.name), true);
-  const offsets = [...paramsAt, ...resultsAt];
-  for (const [index, { offset }] of [...thunk.params, ...thunk.results].entries()) {
-    if (offsets[index] !== offset) view.setBigUint64(offset, base + BigInt(offsets[index]), true);
-  }
+  marshaller.pointAtRecords(view, addressOf(buffer) + skew);
   const run = program.entryOf(thunk, frame);
-  const hasRecords = shapes.params.some(({ align }) => align);
+  const hasRecords = marshaller.params.some(({ isRecord }) => isRecord);
   const entry = program.callsBack ? program.addressOfThunk(thunk) : undefined;
 
   /** It also keeps from the collector the arrays whose addresses the code has. */
@@ -53,13 +46,13 @@ export function frameCall(
     const outer = lent;
     lent = undefined;
     try {
-      shapes.writeArguments(view, paramsAt, args, pin);
+      marshaller.writeArguments(view, args, pin);
       program.checkLive();
       runWith(lent);
     } finally {
       lent = outer;
     }
-    return shapes.readResults(view, resultsAt);
+    return marshaller.readResults(view);
   };
 
   function runWith(loan: Loan | undefined): void {
