@@ -160,7 +160,6 @@ export function hasSurplus(args: readonly unknown[], count: number): boolean {
 }
 
 function isFromArrayMethod(args: readonly unknown[]): boolean {
-  if (!Array.isArray(args.at(-1))) return false;
   const [element, index, list] = args.slice(-3);
   return typeof index === 'number' && Array.isArray(list) && Object.is(list[index], element);
 }
@@ -196,13 +195,15 @@ export class Checker {
   /** `run` as users get it. The package's own callers go straight to it, and pay nothing. */
   function<Run extends Callable>(callee: string, run: Run, params: Rules): Run {
     const check = this.forParameters(callee, params);
-    // The most used methods take only numbers, and such a call needs no more than this.
+    // The most used methods take mostly numbers, for which no rule need be called.
     const rules = Object.values(params);
     const least = rules.findLastIndex((each) => each(undefined)) + 1;
-    const most = [...rules, STRING].findIndex((each) => each(Number.NaN));
+    const takesNumber = rules.map((each) => !each(Number.NaN));
     return function (this: unknown, ...args: never[]): unknown {
-      let isPlain = args.length >= least && args.length <= most;
-      for (let at = 0; isPlain && at < args.length; at++) isPlain = typeof args[at] === 'number';
+      let isPlain = args.length >= least && args.length <= rules.length;
+      for (let at = 0; isPlain && at < args.length; at++) {
+        isPlain = (typeof args[at] === 'number' && takesNumber[at]) || !rules[at](args[at]);
+      }
       return isPlain ? run.apply(this, args) : run.apply(this, check(args, this));
     } as Run;
   }

@@ -1,6 +1,6 @@
 import type { AccessOptions, CopyOptions, Ordering, Update } from '../ir/access.js';
 import type { FloatConditionName, IntConditionName } from '../ir/conditions.js';
-import type { Conversion, Operation, TypeClassName, TypeRule } from '../ir/operation-row.js';
+import type { Conversion, TypeRule } from '../ir/operation-row.js';
 import type { RegularRows } from '../ir/row-methods.js';
 import type {
   Among,
@@ -30,31 +30,26 @@ type Giving<T, K extends TypeRule> = T extends TypeName
     : T
   : never;
 
-type Taken<Takes extends TypeName, K extends TypeRule> = K extends 'same'
-  ? Takes
-  : Giving<Takes, K>;
-type Given<T extends TypeName, K extends TypeRule> = K extends 'same' ? T : Result<T, K>;
-
-type Unary<Takes extends TypeName, K extends TypeRule> = <T extends Taken<Takes, K>>(
+type Unary<Takes extends TypeName, K extends TypeRule> = <T extends Giving<Takes, K>>(
   a: Value<T>,
-) => Value<Given<T, K>>;
+) => Value<Result<T, K>>;
 
 interface Binary<Takes extends TypeName, K extends TypeRule> {
-  <T extends Taken<Takes, K>>(a: Literal<NoInfer<T>>, b: Value<T>): Value<Given<T, K>>;
-  <T extends Taken<Takes, K>>(a: Value<T>, b: Operand<NoInfer<T>>): Value<Given<T, K>>;
+  <T extends Giving<Takes, K>>(a: Literal<NoInfer<T>>, b: Value<T>): Value<Result<T, K>>;
+  <T extends Giving<Takes, K>>(a: Value<T>, b: Operand<NoInfer<T>>): Value<Result<T, K>>;
 }
 
-interface Ternary<Takes extends TypeName, K extends TypeRule> {
-  <T extends Taken<Takes, K>>(
-    a: Literal<NoInfer<T>>,
-    b: Value<T>,
-    c: Operand<NoInfer<T>>,
-  ): Value<Given<T, K>>;
-  <T extends Taken<Takes, K>>(
-    a: Value<T>,
-    b: Operand<NoInfer<T>>,
-    c: Operand<NoInfer<T>>,
-  ): Value<Given<T, K>>;
+/** These three give plain `T`, which a generic caller can go on with. */
+type Keeps<Takes extends TypeName> = <T extends Takes>(a: Value<T>) => Value<T>;
+
+interface Same<Takes extends TypeName> {
+  <T extends Takes>(a: Literal<NoInfer<T>>, b: Value<T>): Value<T>;
+  <T extends Takes>(a: Value<T>, b: Operand<NoInfer<T>>): Value<T>;
+}
+
+interface Ternary<Takes extends TypeName> {
+  <T extends Takes>(a: Literal<NoInfer<T>>, b: Value<T>, c: Operand<NoInfer<T>>): Value<T>;
+  <T extends Takes>(a: Value<T>, b: Operand<NoInfer<T>>, c: Operand<NoInfer<T>>): Value<T>;
 }
 
 type Convert<Takes extends TypeName, To extends Conversion> = <T extends Takes, U extends TypeName>(
@@ -62,16 +57,16 @@ type Convert<Takes extends TypeName, To extends Conversion> = <T extends Takes, 
   to: Among<U, Targets<NoInfer<T>>[To]>,
 ) => Value<U>;
 
-interface MethodByForm<Takes extends TypeClassName, Gives extends Operation['gives']> {
-  unary: Unary<Classes[Takes], Gives & TypeRule>;
-  binary: Binary<Classes[Takes], Gives & TypeRule>;
-  ternary: Ternary<Classes[Takes], Gives & TypeRule>;
-  convert: Convert<Classes[Takes], Gives & Conversion>;
+interface MethodByForm<Takes extends TypeName, Gives> {
+  unary: Gives extends 'same' ? Keeps<Takes> : Unary<Takes, Gives & TypeRule>;
+  binary: Gives extends 'same' ? Same<Takes> : Binary<Takes, Gives & TypeRule>;
+  ternary: Gives extends 'same' ? Ternary<Takes> : never;
+  convert: Convert<Takes, Gives & Conversion>;
 }
 
 type RegularMethods = {
   readonly [Name in keyof RegularRows]: MethodByForm<
-    RegularRows[Name]['takes'],
+    Classes[RegularRows[Name]['takes']],
     RegularRows[Name]['gives']
   >[RegularRows[Name]['form']];
 };

@@ -47,7 +47,9 @@ interface MethodByForm {
   convert: (a: Value, to: Type) => Value;
 }
 
-type RegularMethods = { [Name in keyof RegularRows]: MethodByForm[RegularRows[Name]['form']] };
+type RegularMethods = {
+  -readonly [Name in keyof RegularRows]: MethodByForm[RegularRows[Name]['form']];
+};
 
 /** The types of the methods that are made from the table. */
 export interface InstructionBuilder extends RegularMethods {
