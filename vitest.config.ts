@@ -6,8 +6,8 @@ import { defineConfig } from 'vitest/config';
 const ROOT = dirname(fileURLToPath(import.meta.url));
 
 /**
- * Tests import the source, and get what `tsc` has made of it. That is the code that ships, and with
- * its enums inlined and its imports direct it runs twice as fast as Vitest's own transform.
+ * Tests import the source, and get what `tsc` has made of it. With its enums inlined and its
+ * imports direct it runs twice as fast as Vitest's own transform. `swage` is the bundle that ships.
  */
 const builtCode = {
   name: 'built-code',

@@ -14,6 +14,7 @@ import { benchmarkRunTime } from './run-time.js';
 import { benchmarkScaling } from './scaling.js';
 import { benchmarkNativeWidth } from './simd/index.js';
 import { benchmarkInnerLoops, SCALABLE_CPUS } from './simd/inner-loops.js';
+import { benchmarkStartUp } from './start-up/index.js';
 
 /** `npm run bench -- [PART…] [--target TOOLCHAIN] [--only PATTERN]`, or `npm run bench -- --record` */
 
@@ -26,6 +27,7 @@ const isX86 = ({ name }: Toolchain): boolean => name.startsWith('x86-64');
 
 const PARTS: Readonly<Record<string, Part>> = {
   compile: { toolchains: [toolchainNamed('x86-64')], measure: benchmarkCompileTime },
+  start: { toolchains: [toolchainNamed('x86-64')], measure: benchmarkStartUp },
   latency: { toolchains: [toolchainNamed('x86-64')], measure: (_, only) => benchmarkLatency(only) },
   run: {
     toolchains: ['x86-64', 'x86-64-v3'].map(toolchainNamed).filter(({ runner }) => !runner.length),

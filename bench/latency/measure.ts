@@ -1,6 +1,6 @@
-import { type Builder, define, Module, type Value, type ValueId } from '../../src/index.js';
+import { type Builder, define, Module, type Value, type ValueId } from 'swage';
+import { hostTarget, jit } from 'swage/run';
 import { Op } from '../../src/ir/op.js';
-import { hostTarget, jit } from '../../src/run/index.js';
 import type { Comparison } from '../report.js';
 import { ELEMENT_BYTES, KERNELS, type Kernel, type Steps } from './kernels.js';
 import { encodeKernel } from './webassembly.js';

@@ -1,13 +1,12 @@
 #!/usr/bin/env node
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { favourShortRuns, loadScript } from './warm-up.js';
+import { loadScript } from './warm-up.js';
 
 /** The `swage` executable. It starts `main.ts`, which `scripts/bundle/` has made one script. */
 
 type Command = (require: NodeJS.Require, load: (name: string) => unknown, url: string) => void;
 
-favourShortRuns();
 const script = loadScript(fileURLToPath(new URL('command.js', import.meta.url)));
 const command: Command = script.runInThisContext();
 command(createRequire(import.meta.url), (name) => import(name), import.meta.url);

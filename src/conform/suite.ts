@@ -185,14 +185,17 @@ function runTarget(
 }
 
 /** What the suite runs if it is given no target. */
-export const MATRIX = Object.values(DESCRIPTORS).flatMap(({ conformance }) => conformance.targets);
+export function usualTargets(): Target[] {
+  const all = Object.values(DESCRIPTORS).flatMap((descriptor) => descriptor().conformance.targets);
+  return all.map(resolveTarget);
+}
 
 /**
  * Runs calls between Swage's code and itself, and both ways with each compiler that has the target.
  * A failed check is part of the results; only what keeps the suite from running throws.
  */
 export function conform(options: ConformOptions = {}): ConformResult[] {
-  const { targets = MATRIX.map(resolveTarget), compilers = [], count = 0, seed = 1 } = options;
+  const { targets = usualTargets(), compilers = [], count = 0, seed = 1 } = options;
   for (const [name, value] of Object.entries({ count, seed })) {
     if (value !== value >>> 0)
       fail('bad-argument', `${value} is no ${name}; give a whole number below 2^32`);

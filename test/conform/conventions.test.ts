@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { CONVENTIONS } from '../../abi/place.js';
 import { resolveTarget } from '../../isa/target.js';
 import { conform } from '../../src/conform/index.js';
-import { caseAt, MATRIX } from '../../src/conform/suite.js';
+import { caseAt, usualTargets } from '../../src/conform/suite.js';
 import { spellCall } from '../../src/ir/text/call-text.js';
 import { TRAPS, TWELVE_ARGUMENTS, targetOf } from '../abi/traps.js';
 import { canRun } from '../support/configurations.js';
@@ -26,7 +26,7 @@ const AVX512 = {
   features: '+avx512f',
 } as const;
 
-const targets = [...MATRIX, AVX512].map(resolveTarget);
+const targets = [...usualTargets(), resolveTarget(AVX512)];
 const trapTargets = Object.keys(TRAPS).map(targetOf);
 const nameOf = ({ triple, abi, features }: (typeof targets)[number]) =>
   `${triple} ${abi} ${features.names}`;

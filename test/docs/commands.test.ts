@@ -2,11 +2,11 @@ import { spawnSync } from 'node:child_process';
 import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { inScratchDirectory, swage } from '../cli/support.js';
+import { inScratchDirectory } from '../cli/support.js';
 import { commandsIn, expectAsShown } from './examples.js';
 import { blocksIn, ROOT, read, writeNamedBlocks } from './pages.js';
 
-const { scripts } = JSON.parse(read('package.json'));
+const { bin, scripts } = JSON.parse(read('package.json'));
 
 const COMMANDS = commandsIn(blocksIn('sh', 'console'));
 
@@ -20,23 +20,17 @@ beforeAll(() => {
   writeNamedBlocks('.');
 });
 
-/** Only what needs a shell pays for new processes. */
-async function run(line) {
-  const words = line.match(/'.*?'|\S+/g);
-  if (words[0] === 'swage' && !words.some((word) => /^[|&<>]/.test(word))) {
-    // A whole conformance run is a campaign, so only its options are checked.
-    const help = words[1] === 'conform' ? ['--help'] : [];
-    return swage([...words.slice(1).map((word) => word.replaceAll("'", '')), ...help]);
-  }
-  const env = { ...process.env, NODE: process.execPath, MAIN: join(ROOT, 'dist/src/cli/main.js') };
+function run(line) {
+  const env = { ...process.env, NODE: process.execPath, MAIN: join(ROOT, bin.swage) };
   const script = `set -o pipefail; swage() { "$NODE" "$MAIN" "$@"; }; ${line}`;
   const { status, stdout, stderr } = spawnSync('bash', ['-c', script], { env, encoding: 'utf8' });
   return { status, output: stdout, errors: stderr };
 }
 
 for (const { page, line, output } of COMMANDS.filter((command) => !isForCheckout(command))) {
-  test(`${page}: ${line}`, async () => {
-    expectAsShown(await run(line), output);
+  test(`${page}: ${line}`, () => {
+    // A whole conformance run is a campaign, so only its options are checked.
+    expectAsShown(run(line.startsWith('swage conform') ? `${line} --help` : line), output);
   });
 }
 

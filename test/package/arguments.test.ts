@@ -1,9 +1,9 @@
+import * as swage from 'swage';
+import * as abi from 'swage/abi';
+import * as suite from 'swage/conform';
+import * as isa from 'swage/isa';
+import * as run from 'swage/run';
 import { beforeEach, expect, test, vi } from 'vitest';
-import * as abi from '../../abi/index.js';
-import * as isa from '../../isa/index.js';
-import * as suite from '../../src/conform/index.js';
-import * as swage from '../../src/index.js';
-import * as run from '../../src/run/index.js';
 import { GCD } from '../cli/support.js';
 
 const { compile, define, FunctionBuilder, Module, parse, resolveTarget, Type } = swage;

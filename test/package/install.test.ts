@@ -33,7 +33,7 @@ beforeAll(() => {
 
   symlinkSync(join(ROOT, 'node_modules'), join(repository, 'node_modules'));
   mkdirSync(join(repository, 'dist/src'), { recursive: true });
-  writeFileSync(join(repository, 'dist/src/stale.js'), '');
+  writeFileSync(join(repository, 'dist/src/stale.d.ts'), '');
   succeed(repository, 'npm', 'pack', '--pack-destination', join(tarball, '..'));
 });
 
@@ -42,11 +42,12 @@ test('publint has nothing to say of the tarball', async () => {
   expect((await publint({ pack })).messages).toEqual([]);
 });
 
-test('the tarball holds a fresh build and the manual, and nothing else', () => {
+test('the tarball holds a fresh build, its source and the manual, and nothing else', () => {
   const paths = succeed(repository, 'tar', '-tzf', tarball).match(/(?<=^package\/).*/gm);
-  const others = paths.filter((path) => !/^(dist\/(abi|bin|isa|src)|docs)\//.test(path));
+  const built = /^dist\/((bin|lib)\/[^/]+\.js(\.map)?|(abi|isa|src)\/.*\.d\.ts)$/;
+  const others = paths.filter((path) => !built.test(path) && !/^(abi|isa|src|docs)\//.test(path));
   expect(others.sort()).toEqual(['LICENSE', 'README.md', 'package.json']);
-  expect(paths).not.toContain('dist/src/stale.js');
+  expect(paths).not.toContain('dist/src/stale.d.ts');
 });
 
 describe.each([
@@ -77,6 +78,14 @@ describe.each([
   });
 
   if (specifier !== tarball) return;
+
+  test('a stack trace leads to the line of the source', () => {
+    const script = "(await import('swage')).parse('?', (await import('swage/run')).hostTarget())";
+    const flags = ['--enable-source-maps', '--input-type=module', '-e', script];
+    const { stderr } = spawnSync(process.execPath, flags, { cwd: project, encoding: 'utf8' });
+    const [, file, line] = /at .*\((.*swage\/src\/.*\.ts):(\d+):\d+\)/.exec(stderr);
+    expect(readFileSync(file, 'utf8').split('\n')[line - 1]).toMatch(/new SwageError/);
+  });
 
   test('no entry loads koffi or Capstone, nor does compiling; a listing loads Capstone', () => {
     for (const name of ['koffi', 'capstone-wasm']) {

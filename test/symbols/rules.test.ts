@@ -119,7 +119,7 @@ test('a listing keeps each name on its line, and shows an alias once', async () 
 });
 
 test('another process writes the same bytes', () => {
-  const main = new URL('../../dist/src/cli/main.js', import.meta.url).pathname;
+  const main = new URL('../../dist/bin/swage.js', import.meta.url).pathname;
   const flags = ['compile', '-', '-o', '-', '--target', 'x86_64-linux-gnu'];
   const { stdout } = spawnSync('node', [main, ...flags], { input: EVERYTHING });
   expect(new Uint8Array(stdout)).toEqual(writeObject(compile(moduleOf(EVERYTHING))));
