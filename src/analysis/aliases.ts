@@ -54,7 +54,8 @@ function isSameBase(body: Body, a: Value, b: Value): boolean {
   return a === b || (isObject(body, a) && body.op(a) === body.op(b) && body.aux(a) === body.aux(b));
 }
 
-function isObject(body: Body, value: Value): boolean {
+/** The address of an item or a slot, which is the same wherever its instruction stands. */
+export function isObject(body: Body, value: Value): boolean {
   return body.op(value) === Op.Addr || body.op(value) === Op.StackSlot;
 }
 

@@ -5,6 +5,7 @@ import { isInt32 } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
 import { Type } from '../ir/types.js';
+import { isObject } from './aliases.js';
 import { fold } from './fold.js';
 import { isOne } from './literals.js';
 
@@ -46,11 +47,6 @@ export function relation(test: EdgeTest | undefined, a: Value, b: Value): IntCon
   return test?.left === b && test.right === a ? swapInt(test.condition) : undefined;
 }
 
-/** The address of an item or a slot is the same wherever its instruction stands. */
-export function isFixedAddress(body: Body, value: Value): boolean {
-  return body.op(value) === Op.Addr || body.op(value) === Op.StackSlot;
-}
-
 const MAX_I32 = 2 ** 31 - 1;
 
 /** A loop with one way in and one way back: its counters, their ranges and its number of trips. */
@@ -79,7 +75,7 @@ export class CountedLoop {
   isInvariant(value: Value): boolean {
     const { body, header } = this;
     const home = body.block(value);
-    if (home === NO_BLOCK || isFixedAddress(body, value)) return true;
+    if (home === NO_BLOCK || isObject(body, value)) return true;
     return home !== header && this.flow.dominates(home, header);
   }
 

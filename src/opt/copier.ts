@@ -1,7 +1,7 @@
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../ir/body.js';
 import { constantBytes, isWide } from '../ir/constants.js';
 import { Op } from '../ir/op.js';
-import { isCall } from '../ir/operations.js';
+import { isCall, operationOf } from '../ir/operations.js';
 
 /** Copies instructions, within one function or into another. Definitions must come before uses. */
 export class Copier {
@@ -28,6 +28,31 @@ export class Copier {
     return this.from.operands(node).map((operand) => this.value(operand));
   }
 
+  /** An empty block whose parameters stand for those of `block`. */
+  addBlockLike(block: Block): Block {
+    const copy = this.to.addBlock();
+    for (const param of this.from.params[block]) {
+      this.values.set(param, this.to.addParam(copy, this.from.type(param)));
+    }
+    return copy;
+  }
+
+  /** Appends the instructions of `block` to `copy`, up to `end`, but for those with a stand-in. */
+  copyInstructions(block: Block, copy: Block, end = NO_VALUE): void {
+    for (let node = this.from.first(block); node !== end; node = this.from.next(node)) {
+      if (!this.values.has(node)) this.copy(node, copy);
+    }
+  }
+
+  /** Appends one trip of the one-block loop that `back` closes. Returns the next one's arguments. */
+  copyTrip(back: Edge, args: readonly Value[], copy: Block): Value[] {
+    const { from } = this;
+    const block = from.edgeTargets[back];
+    for (const [index, param] of from.params[block].entries()) this.values.set(param, args[index]);
+    this.copyInstructions(block, copy, from.last(block));
+    return from.edgeArgs[back].map((arg) => this.value(arg));
+  }
+
   /** Puts a copy of `node` in `block`, before `before` or at the end. */
   copy(node: Value, block: Block, before = NO_VALUE): Value {
     const { from, to } = this;
@@ -46,8 +71,9 @@ export class Copier {
     // A call keeps its site's signature, and so its convention, wherever it goes.
     if (isCall(op)) return to.calls.push(from.calls[aux]) - 1;
     if (from === to) return aux;
-    if (op === Op.Shuffle || op === Op.HasFeature) return to.addBlob(from.blobs[aux]);
-    if (op !== Op.StackSlot) return aux;
+    const { immediate } = operationOf(op);
+    if (immediate === 'indices' || immediate === 'features') return to.addBlob(from.blobs[aux]);
+    if (immediate !== 'slot') return aux;
     this.slots[aux] ??= to.slots.push(from.slots[aux]) - 1;
     return this.slots[aux];
   }

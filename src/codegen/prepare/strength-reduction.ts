@@ -1,5 +1,6 @@
 import { Affine } from '../../analysis/affine.js';
-import { CountedLoop, type Counter, isFixedAddress, testOn } from '../../analysis/counters.js';
+import { isObject } from '../../analysis/aliases.js';
+import { CountedLoop, type Counter, testOn } from '../../analysis/counters.js';
 import type { Loops } from '../../analysis/loops.js';
 import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
@@ -247,8 +248,7 @@ class LoopReducer {
     this.moveToEndOf(this.entry);
     const base = shape.terms.find(({ value }) => body.type(value) === Type.Ptr);
     let address = base?.value ?? b.int(Type.Ptr, 0);
-    if (isFixedAddress(body, address))
-      address = b.emit(body.op(address), Type.Ptr, body.aux(address));
+    if (isObject(body, address)) address = b.emit(body.op(address), Type.Ptr, body.aux(address));
     for (const term of shape.terms) {
       if (term !== base) address = b.ptradd(address, this.times(term.value, term.factor));
     }

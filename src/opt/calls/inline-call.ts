@@ -51,13 +51,7 @@ class CallInliner {
     }
     if (body.op(call) !== Op.Param) body.remove(call);
 
-    for (const block of flow.order.slice(1)) {
-      const copy = body.addBlock();
-      copier.blocks.set(block, copy);
-      for (const param of source.params[block]) {
-        copier.values.set(param, body.addParam(copy, source.type(param)));
-      }
-    }
+    for (const block of flow.order.slice(1)) copier.blocks.set(block, copier.addBlockLike(block));
     for (const block of flow.order) this.copyBlock(block, copier.blocks.get(block) as Block);
     return this.calls;
   }

@@ -1,3 +1,4 @@
+import { isObject } from '../../analysis/aliases.js';
 import { type Block, type Body, type Edge, ENTRY, type Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
@@ -17,11 +18,8 @@ export function duplicateTargets(flow: ControlFlow, edges: readonly Edge[]): Con
   for (const edge of edges) {
     const original = body.edgeTargets[edge];
     const copier = new Copier(body, body);
-    const copy = body.addBlock();
-    for (const param of body.params[original]) {
-      copier.values.set(param, body.addParam(copy, body.type(param)));
-    }
-    for (let node = body.first(original); node; node = body.next(node)) copier.copy(node, copy);
+    const copy = copier.addBlockLike(original);
+    copier.copyInstructions(original, copy);
     body.edgeTargets[edge] = copy;
   }
   const changed = new ControlFlow(body);
@@ -80,6 +78,6 @@ export function exportValues(flow: ControlFlow, blocks: ReadonlySet<Block>): Typ
 function hoistAddresses(body: Body, block: Block): void {
   for (let node = body.first(block), next = node; node; node = next) {
     next = body.next(node);
-    if (body.op(node) === Op.Addr || body.op(node) === Op.StackSlot) body.moveToEnd(node, ENTRY);
+    if (isObject(body, node)) body.moveToEnd(node, ENTRY);
   }
 }

@@ -130,26 +130,21 @@ class MaskedLoop {
   }
 
   addCopy(): void {
-    const { body, b, copier } = this;
-    for (const block of this.blocks) {
-      const copy = body.addBlock();
-      copier.blocks.set(block, copy);
-      for (const param of body.params[block]) {
-        copier.values.set(param, body.addParam(copy, body.type(param)));
-      }
-    }
-    for (const mask of this.masks) copier.values.set(mask, b.int(body.type(mask), 1));
-    for (const block of this.blocks) {
-      for (let node = body.first(block); node; node = body.next(node)) {
-        if (!this.masks.includes(node)) copier.copy(node, copier.blocks.get(block) as Block);
-      }
-    }
+    const { body, copier } = this;
+    for (const block of this.blocks) copier.blocks.set(block, copier.addBlockLike(block));
+    this.turnLanesOn(copier);
+    for (const [block, copy] of copier.blocks) copier.copyInstructions(block, copy);
     for (const edge of this.backEdges()) this.closeCopy(edge);
     const entry = body.last(this.preheader);
     body.remove(entry);
     const args = body.edgeArgs[body.edge(entry, 0)];
     if (this.unrolledLimit) this.addUnrolled(args);
     else this.enterEither(this.preheader, args);
+  }
+
+  private turnLanesOn(copier: Copier): Copier {
+    for (const mask of this.masks) copier.values.set(mask, this.b.int(this.body.type(mask), 1));
+    return copier;
   }
 
   /** The counter's literal step, if the loop is one short block; otherwise zero. */
@@ -180,14 +175,7 @@ class MaskedLoop {
     };
     let args = paramsOf(unrolled);
     for (let trip = 0; trip < this.costs.shortLoopTrips; trip++) {
-      const copier = new Copier(body, body);
-      for (const [index, param] of body.params[header].entries())
-        copier.values.set(param, args[index]);
-      for (const mask of this.masks) copier.values.set(mask, b.int(body.type(mask), 1));
-      for (let node = body.first(header); node !== body.last(header); node = body.next(node)) {
-        if (!this.masks.includes(node)) copier.copy(node, unrolled);
-      }
-      args = body.edgeArgs[this.backEdges()[0]].map((arg) => copier.value(arg));
+      args = this.turnLanesOn(new Copier(body, body)).copyTrip(this.backEdges()[0], args, unrolled);
     }
     enter(this.preheader, first);
     enter(unrolled, args);

@@ -71,13 +71,7 @@ function unroll(body: Body, block: Block, entry: Edge, back: Edge, trips: number
   const earlier = body.addBlock();
   let args = body.params[block].map((param) => body.addParam(earlier, body.type(param)));
   for (let trip = 1; trip < trips; trip++) {
-    const copier = new Copier(body, body);
-    for (const [index, param] of body.params[block].entries())
-      copier.values.set(param, args[index]);
-    for (let node = body.first(block); node !== branch; node = body.next(node)) {
-      copier.copy(node, earlier);
-    }
-    args = body.edgeArgs[back].map((arg) => copier.value(arg));
+    args = new Copier(body, body).copyTrip(back, args, earlier);
   }
   body.addJump(earlier, block, args);
   body.edgeTargets[entry] = earlier;

@@ -1,4 +1,5 @@
 import { isOne, singleBit } from '../../analysis/literals.js';
+import { truthIn } from '../../analysis/simplify.js';
 import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition, negateFloat, negateInt, swapFloat, swapInt } from '../../ir/conditions.js';
 import { integerConstant, isAllOnes, isInt32, isZero } from '../../ir/constants.js';
@@ -6,7 +7,6 @@ import { Op } from '../../ir/op.js';
 import { bitWidth, Type } from '../../ir/types.js';
 import { fitsSigned } from '../../support/bits.js';
 import { recogniseRotate, recogniseSelect } from './idioms.js';
-import { truthIn } from './simplify.js';
 
 /**
  * Rewrites that give each computation one spelling, the one that selectors look for. They change

@@ -1,4 +1,5 @@
 import { fold } from '../../analysis/fold.js';
+import { simplify } from '../../analysis/simplify.js';
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
@@ -7,7 +8,6 @@ import { Type } from '../../ir/types.js';
 import { log2 } from '../../support/bits.js';
 import { grown } from '../../support/int-list.js';
 import { canonicalise } from './canonicalise.js';
-import { simplify } from './simplify.js';
 
 /**
  * Replaces each pure instruction and block parameter that equals a literal or a value which

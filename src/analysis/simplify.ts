@@ -1,11 +1,11 @@
-import { isOne } from '../../analysis/literals.js';
-import { type Body, NO_VALUE, type Value } from '../../ir/body.js';
-import { IntCondition } from '../../ir/conditions.js';
-import { integerConstant, isAllOnes, isZero } from '../../ir/constants.js';
-import { compareIntegers } from '../../ir/interpreter/integers.js';
-import { Op } from '../../ir/op.js';
-import { hasTrait, Trait } from '../../ir/operations.js';
-import { isMask, laneCount, Type } from '../../ir/types.js';
+import { type Body, NO_VALUE, type Value } from '../ir/body.js';
+import { IntCondition } from '../ir/conditions.js';
+import { integerConstant, isAllOnes, isZero } from '../ir/constants.js';
+import { compareIntegers } from '../ir/interpreter/integers.js';
+import { Op } from '../ir/op.js';
+import { hasTrait, Trait } from '../ir/operations.js';
+import { isMask, laneCount, Type } from '../ir/types.js';
+import { isOne } from './literals.js';
 
 /**
  * Algebraic identities. Each finds a literal or an earlier value that equals an instruction, and
@@ -122,15 +122,21 @@ function simplifyConversion(body: Body, node: Value, a: Value): Value {
   return undoes && body.type(body.operand(a, 0)) === type ? body.operand(a, 0) : NO_VALUE;
 }
 
-/** The scalar that was put in a lane. A vector is rarely built with more inserts than lanes. */
-function scalarInLane(body: Body, vector: Value, lane: number): Value {
+/** `vector` without its insertions into other lanes. It rarely has more of them than lanes. */
+export function sourceOfLane(body: Body, vector: Value, lane: number): Value {
   let source = vector;
   for (let steps = laneCount(body.type(vector)); steps > 0; steps--) {
-    if (body.op(source) !== Op.InsertLane) break;
-    if (body.aux(source) === lane) return body.operand(source, 1);
+    if (body.op(source) !== Op.InsertLane || body.aux(source) === lane) break;
     source = body.operand(source, 0);
   }
-  return body.op(source) === Op.Splat ? body.operand(source, 0) : NO_VALUE;
+  return source;
+}
+
+function scalarInLane(body: Body, vector: Value, lane: number): Value {
+  const source = sourceOfLane(body, vector, lane);
+  if (body.op(source) === Op.Splat) return body.operand(source, 0);
+  const isInserted = body.op(source) === Op.InsertLane && body.aux(source) === lane;
+  return isInserted ? body.operand(source, 1) : NO_VALUE;
 }
 
 /**
