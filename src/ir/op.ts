@@ -5,8 +5,8 @@
 // biome-ignore format: one group to a paragraph
 export const enum Op {
   Add, Sub, Mul, Smulh, Umulh, Sdiv, Udiv, Srem, Urem, Neg, Abs, Smin, Smax, Umin, Umax, SaddSat,
-  UaddSat, SsubSat, UsubSat, Uavg, SaddOverflow, UaddOverflow, SsubOverflow, UsubOverflow,
-  SmulOverflow, UmulOverflow,
+  UaddSat, SsubSat, UsubSat, Uavg, UabsDiff, SaddOverflow, UaddOverflow, SsubOverflow,
+  UsubOverflow, SmulOverflow, UmulOverflow,
 
   And, Or, Xor, Not, Shl, Lshr, Ashr, Rotl, Rotr, Clz, Ctz, Popcnt, Bswap,
 

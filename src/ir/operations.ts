@@ -90,6 +90,8 @@ export const OPERATIONS = {
   usub_sat: binary(Op.UsubSat, 'integers', 'same', 'The difference, clamped at zero.'),
   uavg: binary(Op.Uavg, 'integers', 'same',
     '(a + b + 1) / 2, unsigned and without overflow.', SWAPS),
+  uabs_diff: binary(Op.UabsDiff, 'integers', 'same',
+    'The larger less the smaller, unsigned.', SWAPS),
   sadd_overflow: binary(Op.SaddOverflow, 'integer', 'bool', 'Whether the signed sum wraps.', SWAPS),
   uadd_overflow: binary(Op.UaddOverflow, 'integer', 'bool',
     'Whether the unsigned sum wraps.', SWAPS),

@@ -59,6 +59,7 @@ export const C_MEANINGS: Partial<Record<OperationName, string>> = {
   ssub_sat: 'SIGNED((wide)SA - SB)',
   usub_sat: 'UNSIGNED((wide)A - B)',
   uavg: '((uwide)A + B + 1) / 2',
+  uabs_diff: 'A > B ? A - B : B - A',
   sadd_overflow: 'OVERFLOWS(add, SA, SB)',
   uadd_overflow: 'OVERFLOWS(add, A, B)',
   ssub_overflow: 'OVERFLOWS(sub, SA, SB)',

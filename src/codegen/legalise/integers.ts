@@ -84,6 +84,7 @@ export const INTEGER_RULES: Rules = {
   [Op.UaddSat]: (b, { x, y }) => b.add(b.umin(x, b.not(y)), y),
   [Op.UsubSat]: (b, { x, y }) => b.sub(b.umax(x, y), y),
   [Op.Uavg]: (b, { x, y }) => b.sub(b.or(x, y), b.shiftRight(b.xor(x, y), 1)),
+  [Op.UabsDiff]: (b, { x, y }) => b.sub(b.umax(x, y), b.umin(x, y)),
   [Op.SaddOverflow]: signedOverflow(Op.Add),
   [Op.SsubOverflow]: signedOverflow(Op.Sub),
   [Op.UaddOverflow]: (b, { x, y }) => b.icmp('ult', b.not(y), x),

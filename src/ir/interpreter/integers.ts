@@ -91,6 +91,7 @@ export const INTEGER_RULES: Readonly<Partial<Record<Op, IntegerRule>>> = {
   [Op.SsubSat]: onSigned((width, a, b) => clampSigned(width, a - b)),
   [Op.UsubSat]: (width, a, b) => clampUnsigned(width, a - b),
   [Op.Uavg]: (_, a, b) => (a + b + 1n) >> 1n,
+  [Op.UabsDiff]: (_, a, b) => (a > b ? a - b : b - a),
   [Op.SaddOverflow]: onSigned((width, a, b) => signed(width, a + b) !== a + b),
   [Op.UaddOverflow]: (width, a, b) => (a + b) >> BigInt(width) !== 0n,
   [Op.SsubOverflow]: onSigned((width, a, b) => signed(width, a - b) !== a - b),
