@@ -1,4 +1,4 @@
-/** Builds many trials of one target at once, and runs them on one machine. */
+/** Builds many trials of one target at once, and runs them on one executor. */
 
 import { compile } from '../compile.js';
 import { InternalError } from '../diagnostics.js';

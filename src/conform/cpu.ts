@@ -1,4 +1,4 @@
-/** An engine's machine, on which the suite sets and sees every register at a call or a return. */
+/** An engine's executor, on which the suite sets and sees every register at a call or a return. */
 
 import type { Location } from '../../abi/types.js';
 import type { Target } from '../../isa/target.js';
@@ -42,7 +42,7 @@ export class Cpu {
   readonly block: bigint;
   /** What the code under test calls to stop. */
   readonly stop: bigint;
-  private readonly machine: Executor;
+  private readonly executor: Executor;
   private readonly word: number;
   private readonly cell: bigint;
   private readonly switch: () => void;
@@ -50,13 +50,13 @@ export class Cpu {
   constructor(target: Target) {
     const options = { timeLimit: TIME_LIMIT };
     const engine = chooseEngine([new Module(target)], options, ENGINES);
-    this.machine = engine.start({ target, features: target.features }, options);
+    this.executor = engine.start({ target, features: target.features }, options);
     this.word = target.pointerBytes;
     this.cell = this.map(2 * HALF);
     this.block = this.cell + BigInt(HALF);
     this.probe = descriptorOf(target).conformance.probe(target, this.cell);
     this.stop = this.install(this.probe.code) + BigInt(thumbBit(this.probe.instructionSet));
-    this.switch = this.machine.entry(this.stop, new Uint8Array(1));
+    this.switch = this.executor.entry(this.stop, new Uint8Array(1));
   }
 
   /** Links Swage's objects. */
@@ -65,7 +65,7 @@ export class Cpu {
       [BLOCK_NAME, this.block],
       [CALLEE_NAME, this.stop],
     ]);
-    return new AddressSpace(this.machine, withSupport(objects), (name) => imports.get(name));
+    return new AddressSpace(this.executor, withSupport(objects), (name) => imports.get(name));
   }
 
   /** Loads a C program, and gives the functions that its table lists. */
@@ -99,17 +99,17 @@ export class Cpu {
   }
 
   resume({ context, memory, base, sp }: State, address: bigint): State {
-    const { machine, word, cell } = this;
+    const { executor, word, cell } = this;
     const size = context.length;
     const image = memory.slice();
     image.set(context, sp - size);
     image.set(bytesFromBits(address, word), sp - word);
-    machine.write(base, image);
-    machine.write(cell, bytesFromBits(base + BigInt(sp - size), word));
+    executor.write(base, image);
+    executor.write(cell, bytesFromBits(base + BigInt(sp - size), word));
     this.switch();
-    const start = Number(bitsFromBytes(machine.read(cell, word)) - base);
+    const start = Number(bitsFromBytes(executor.read(cell, word)) - base);
     if (start < 0 || start + size > memory.length) throw new Breach('lost the stack pointer');
-    const after = machine.read(base, memory.length);
+    const after = executor.read(base, memory.length);
     return { context: after.slice(start, start + size), memory: after, base, sp: start + size };
   }
 
@@ -120,19 +120,19 @@ export class Cpu {
   }
 
   dispose(): void {
-    this.machine.dispose();
+    this.executor.dispose();
   }
 
   private map(size: number): bigint {
     const align = BigInt(IMAGE_ALIGN);
-    const start = this.machine.map(alignUp(size, IMAGE_ALIGN) + IMAGE_ALIGN);
+    const start = this.executor.map(alignUp(size, IMAGE_ALIGN) + IMAGE_ALIGN);
     return ((start + align - 1n) / align) * align;
   }
 
   private install(code: Uint8Array): bigint {
     const start = this.map(code.length);
-    this.machine.write(start, code);
-    this.machine.protect(start, alignUp(code.length, IMAGE_ALIGN), 'execute');
+    this.executor.write(start, code);
+    this.executor.protect(start, alignUp(code.length, IMAGE_ALIGN), 'execute');
     return start;
   }
 }

@@ -10,7 +10,7 @@ interface Region {
   readonly writable: boolean;
 }
 
-/** Objects linked into a machine's memory, with a heap. It refuses accesses outside the two. */
+/** Objects linked into an executor's memory, with a heap. It refuses accesses outside the two. */
 export class AddressSpace {
   readonly image: Image;
   readonly base: bigint;
@@ -18,22 +18,22 @@ export class AddressSpace {
   private readonly regions: Region[] = [];
 
   constructor(
-    private readonly machine: Executor,
+    private readonly executor: Executor,
     objects: readonly ObjectCode[],
-    resolve: Resolver = (name) => machine.resolve?.(name),
+    resolve: Resolver = (name) => executor.resolve?.(name),
   ) {
-    const { pageSize } = machine;
+    const { pageSize } = executor;
     this.heap = new Heap({ pageSize, map: (size) => this.mapHeap(size) });
     const image = new Image(objects, pageSize);
     this.image = image;
     const align = BigInt(image.align);
-    const slack = image.align - (machine.mapsAtPages ? pageSize : 0);
-    const mapped = machine.map(Math.max(image.size, pageSize) + slack);
+    const slack = image.align - (executor.mapsAtPages ? pageSize : 0);
+    const mapped = executor.map(Math.max(image.size, pageSize) + slack);
     this.base = ((mapped + align - 1n) / align) * align;
-    machine.write(this.base, image.relocate(this.base, resolve));
+    executor.write(this.base, image.relocate(this.base, resolve));
     for (const { offset, size, access } of image.segments) {
       const start = this.base + BigInt(offset);
-      machine.protect(start, size, access);
+      executor.protect(start, size, access);
       this.regions.push({ start, size, writable: access === 'write' });
     }
   }
@@ -45,16 +45,16 @@ export class AddressSpace {
 
   read(address: bigint, size: number): Uint8Array {
     this.checkAccess('read', address, size);
-    return this.machine.read(address, size);
+    return this.executor.read(address, size);
   }
 
   write(address: bigint, bytes: Uint8Array): void {
     this.checkAccess('write', address, bytes.length);
-    this.machine.write(address, bytes);
+    this.executor.write(address, bytes);
   }
 
   private mapHeap(size: number): bigint {
-    const start = this.machine.map(size);
+    const start = this.executor.map(size);
     this.regions.push({ start, size, writable: true });
     return start;
   }

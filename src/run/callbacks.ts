@@ -15,7 +15,7 @@ import { loadSlot, storeSlot, THUNK_SECTION } from './thunks.js';
 
 /**
  * JavaScript functions that compiled code calls. Each gets a definition in IR, which lays its
- * number and arguments out in a frame, goes through the machine's gate, and returns what it then
+ * number and arguments out in a frame, goes through the executor's gate, and returns what it then
  * finds in the frame. Nothing can unwind native frames, so an exception waits for them to return.
  */
 
@@ -97,14 +97,14 @@ class Callback {
   }
 
   /** If it throws, the results in the frame stay zero. */
-  run(machine: Executor, address: bigint): void {
+  run(executor: Executor, address: bigint): void {
     const { marshaller, target } = this;
-    const bytes = machine.read(address, marshaller.size);
+    const bytes = executor.read(address, marshaller.size);
     const view = new DataView(bytes.buffer, bytes.byteOffset);
     const returned = target(...marshaller.readArguments(view));
     if (marshaller.results.length === 0) return;
     marshaller.writeResults(view, returned);
-    machine.write(address, bytes);
+    executor.write(address, bytes);
   }
 }
 
@@ -141,13 +141,13 @@ export class Imports {
   }
 
   /** The code that defines the callbacks' names. */
-  link(machine: Executor): ObjectCode[] {
-    if (!this.hasCallbacks || !machine.openGate) return [];
+  link(executor: Executor): ObjectCode[] {
+    if (!this.hasCallbacks || !executor.openGate) return [];
     const callbacks = [...this.callbacks.values()];
-    const gate = machine.openGate((frame) =>
+    const gate = executor.openGate((frame) =>
       aftermath.guard(() => {
-        const [low, middle, high] = machine.read(frame, 3);
-        callbacks[low | (middle << 8) | (high << 16)].run(machine, frame);
+        const [low, middle, high] = executor.read(frame, 3);
+        callbacks[low | (middle << 8) | (high << 16)].run(executor, frame);
       }),
     );
     const module = new Module(this.modules[0].target);

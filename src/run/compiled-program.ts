@@ -26,7 +26,7 @@ export interface Unit {
 /** What a program is made from. */
 export interface Parts {
   readonly engine: EngineName;
-  readonly machine: Executor;
+  readonly executor: Executor;
   readonly units: readonly Unit[];
   readonly imports: Imports;
 }
@@ -34,35 +34,39 @@ export interface Parts {
 /** The machine code of some modules, on any engine. */
 export class CompiledProgram extends BaseProgram {
   readonly engine: EngineName;
-  readonly machine: Executor;
+  readonly executor: Executor;
   protected readonly units: readonly Unit[];
   protected readonly space: AddressSpace;
   private countBeforeCall = 0;
 
-  /** `library` is asked for a name after the imports, and before the machine. */
-  constructor({ engine, machine, units, imports }: Parts, library?: Resolver) {
+  /** `library` is asked for a name after the imports, and before the executor. */
+  constructor({ engine, executor, units, imports }: Parts, library?: Resolver) {
     super(units.map(({ module }) => module));
     this.engine = engine;
-    this.machine = machine;
+    this.executor = executor;
     this.units = units;
-    const code = [...units.map((unit) => unit.code), ...imports.link(machine)];
+    const code = [...units.map((unit) => unit.code), ...imports.link(executor)];
     const resolve: Resolver = (name) =>
-      imports.addresses.get(name) ?? library?.(name) ?? machine.resolve?.(name);
-    this.space = new AddressSpace(machine, withSupport(code, machine.resolve && resolve), resolve);
+      imports.addresses.get(name) ?? library?.(name) ?? executor.resolve?.(name);
+    this.space = new AddressSpace(
+      executor,
+      withSupport(code, executor.resolve && resolve),
+      resolve,
+    );
     for (const [{ name, kind, size }, offset] of this.space.image.sectionOffsets) {
       if (kind !== 'code' || name === THUNK_SECTION) continue;
-      machine.counter?.watch(this.space.base + BigInt(offset), size);
+      executor.counter?.watch(this.space.base + BigInt(offset), size);
     }
   }
 
   get instructionCount(): number | undefined {
     this.checkLive();
-    return this.machine.counter?.total;
+    return this.executor.counter?.total;
   }
 
   override async trace(): Promise<Step[]> {
     this.checkLive();
-    const { counter } = this.machine;
+    const { counter } = this.executor;
     if (!counter?.traces) return super.trace();
     const { code } = this.units[0];
     return describeSteps(this.space, code, counter.addressesSince(this.countBeforeCall));
@@ -94,7 +98,7 @@ export class CompiledProgram extends BaseProgram {
   }
 
   entryOf(thunk: Thunk, frame: Uint8Array): () => void {
-    return this.machine.entry(this.addressOfThunk(thunk), frame);
+    return this.executor.entry(this.addressOfThunk(thunk), frame);
   }
 
   protected release(): void {
@@ -103,7 +107,7 @@ export class CompiledProgram extends BaseProgram {
 
   /** A callback may dispose of the code to which it will return. */
   protected freeMemory(): void {
-    aftermath.whenIdle(() => this.machine.dispose());
+    aftermath.whenIdle(() => this.executor.dispose());
   }
 
   private exporterOf(name: string): Unit | undefined {
@@ -135,7 +139,7 @@ export class CompiledProgram extends BaseProgram {
   }
 
   private run(enter: () => void, name: string): void {
-    const { counter } = this.machine;
+    const { counter } = this.executor;
     if (counter?.traces) this.countBeforeCall = counter.total;
     try {
       enter();

@@ -13,7 +13,7 @@ export interface Engine {
   features(target: Target): readonly string[] | undefined;
   /** A test for the instructions that it gets wrong although it has their features. */
   misruns?(target: Target): ((body: Body, node: Value) => boolean) | undefined;
-  /** Whether its machines have `openGate`. */
+  /** Whether its executors have `openGate`. */
   readonly hasGate?: boolean;
   /** The Debian package that it needs and this system lacks. */
   missingPackage(target: Target): string | undefined;
@@ -35,14 +35,14 @@ export interface Executor {
   protect(address: bigint, size: number, access: Access): void;
   read(address: bigint, size: number): Uint8Array;
   write(address: bigint, bytes: Uint8Array): void;
-  /** The address of a name that the machine itself provides. */
+  /** The address of a name that the executor itself provides. */
   resolve?(name: string): bigint | undefined;
   /**
    * A function that calls the code at `address` with one argument, a pointer to the bytes of
    * `frame`, which the code may change. Under an emulator it may throw a `Fault`.
    */
   entry(address: bigint, frame: Uint8Array): () => void;
-  /** Lets code reach `listener`, which must not throw. A machine has one gate. */
+  /** Lets code reach `listener`, which must not throw. An executor has one gate. */
   openGate?(listener: (frame: bigint) => void): Gate;
   readonly counter?: InstructionCounter;
   dispose(): void;
@@ -64,7 +64,7 @@ export const FAULTS = {
   limit: 'was still running at the time limit',
 } as const;
 
-/** Why and where an emulator stopped. The machine can go on to other calls. */
+/** Why and where an emulator stopped. The executor can go on to other calls. */
 export class Fault extends Error {
   constructor(
     readonly kind: keyof typeof FAULTS,

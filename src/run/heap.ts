@@ -7,20 +7,20 @@ const ALIGN = 64;
 const FIRST_CHUNK = 1 << 16;
 const LARGEST_SHARED_CHUNK = 1 << 26;
 
-/** Hands out zeroed memory that lasts as long as the machine, from a few large mappings. */
+/** Hands out zeroed memory that lasts as long as the executor, from a few large mappings. */
 export class Heap {
   private next = 0n;
   private left = 0;
   private chunkSize = FIRST_CHUNK;
 
-  constructor(private readonly machine: Pick<Executor, 'map' | 'pageSize'>) {}
+  constructor(private readonly executor: Pick<Executor, 'map' | 'pageSize'>) {}
 
   allocate(size: number): bigint {
     checkAllocationSize(size);
     const taken = alignUp(Math.max(size, 1), ALIGN);
     if (taken > this.left) {
-      const mapped = alignUp(Math.max(taken, this.chunkSize), this.machine.pageSize);
-      this.next = this.machine.map(mapped);
+      const mapped = alignUp(Math.max(taken, this.chunkSize), this.executor.pageSize);
+      this.next = this.executor.map(mapped);
       this.left = mapped;
       this.chunkSize = Math.min(2 * this.chunkSize, LARGEST_SHARED_CHUNK);
     }

@@ -123,12 +123,12 @@ export function loadCompiled(
   });
   refuseThreads(units.flatMap(({ code }) => code.symbols));
   const features = units.reduce((all, { code }) => all.with(code.features.names), target.features);
-  const machine = engine.start({ target, features }, options);
+  const executor = engine.start({ target, features }, options);
   let program: BaseProgram;
   try {
-    program = loader.create({ engine: engine.name, machine, units, imports });
+    program = loader.create({ engine: engine.name, executor, units, imports });
   } catch (error) {
-    machine.dispose();
+    executor.dispose();
     throw error;
   }
   return started(program, modules);

@@ -119,7 +119,7 @@ describe.each([
     const process = new Process(space, triple);
     process.load(...images);
     const words = process.run(process.addressOf('_main'), new BigInt64Array(names.length));
-    process.machine.dispose();
+    process.executor.dispose();
     return Object.fromEntries(names.map((name, at) => [name, Number(words[at])]));
   };
 

@@ -8,7 +8,7 @@ const PAGE = 1 << 14;
 const rowsIn = (text, pattern) => [...text.matchAll(pattern)].map((match) => match.slice(1));
 
 export class Process {
-  readonly machine;
+  readonly executor;
   readonly images = [];
 
   constructor(
@@ -16,7 +16,7 @@ export class Process {
     triple,
   ) {
     const target = resolveTarget({ triple });
-    this.machine = UNICORN.start({ target, features: target.features }, {});
+    this.executor = UNICORN.start({ target, features: target.features }, {});
   }
 
   /** Maps the files, binds each name to the first of them that exports it, and starts the last first. */
@@ -34,12 +34,12 @@ export class Process {
 
   /** Calls a function that takes a pointer to `words`, and gives them back as it leaves them. */
   run(address, words = new BigInt64Array(1)) {
-    this.machine.entry(address, new Uint8Array(words.buffer))();
+    this.executor.entry(address, new Uint8Array(words.buffer))();
     return words;
   }
 
   private map(name) {
-    const { machine } = this;
+    const { executor } = this;
     const { tool, read } = this.workspace;
     const file = read(name);
     const headers = tool('llvm-objdump-19', '--macho', '--private-headers', '--exports-trie', name);
@@ -50,11 +50,11 @@ export class Process {
     const origin = BigInt(segments[0][0]);
     const [lastAddress, lastSize] = segments.at(-1);
     const size = alignUp(Number(BigInt(lastAddress) - origin) + Number(lastSize), PAGE);
-    const base = machine.map(size);
+    const base = executor.map(size);
     const slide = base - origin;
     for (const [address, length, start, count, access] of segments) {
-      machine.write(BigInt(address) + slide, file.subarray(+start, +start + +count));
-      if (access === 'r-x') machine.protect(BigInt(address) + slide, Number(length), 'execute');
+      executor.write(BigInt(address) + slide, file.subarray(+start, +start + +count));
+      if (access === 'r-x') executor.protect(BigInt(address) + slide, Number(length), 'execute');
     }
     const exports = new Map(
       rowsIn(headers, /^(0x\w+) {2}(\S+)/gm).map(([at, symbol]) => [symbol, BigInt(at) + slide]),
@@ -72,7 +72,7 @@ export class Process {
   private fixUp({ name, slide }) {
     const fixUps = this.workspace.tool('llvm-objdump-19', '--macho', '--dyld-info', name);
     const write = (at, value) =>
-      this.machine.write(BigInt(at) + slide, new Uint8Array(BigUint64Array.of(value).buffer));
+      this.executor.write(BigInt(at) + slide, new Uint8Array(BigUint64Array.of(value).buffer));
     for (const [at, to] of rowsIn(fixUps, /(0x\w+) +0x\w+ +rebase +(0x\w+)/g)) {
       write(at, BigInt(to) + slide);
     }

@@ -3,7 +3,7 @@ import { resolveTarget } from '../../isa/target.js';
 import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { flatBinary, Image } from '../../src/link/image.js';
-import { NativeMachine } from '../../src/run/host/native-machine.js';
+import { NativeExecutor } from '../../src/run/host/native-executor.js';
 import { toHex } from '../support/assemblers.js';
 
 const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
@@ -20,7 +20,7 @@ entry:
   store i32 %x, %out
   ret
 }`);
-  const machine = new NativeMachine();
+  const machine = new NativeExecutor();
   const out = new Uint8Array(4);
   machine.entry(machine.install(flatBinary(code)), out)();
   machine.dispose();

@@ -61,6 +61,14 @@ test('what the types allow works, with a warning to onWarning or else to the con
   ]);
 });
 
+test('code may be put together from its public fields', async () => {
+  const code = compile(gcd());
+  const { features, sections, symbols, hasUnwindTables } = code;
+  const copy = { target: code.target, features, sections, symbols, hasUnwindTables };
+  expect(swage.writeObject(copy)).toEqual(swage.writeObject(code));
+  expect(await swage.listing(copy)).toBe(await swage.listing(code));
+});
+
 test("a function may be an array method's callback", () => {
   const [resolved] = [{ triple: target.triple }].map(resolveTarget);
   expect([parse(GCD, resolved)].map(compile).map(swage.writeObject)).toHaveLength(1);

@@ -15,10 +15,10 @@ const WIDTH = `export func @width() -> isize ${VERSIONS} {\nentry:\n%n = lanes f
 
 /** The address of a page that faults, after one that is free to use. */
 function guardedEnd(program) {
-  const { pageSize } = program.machine;
+  const { pageSize } = program.executor;
   const page = BigInt(pageSize);
   const end = (program.allocate(3 * pageSize) / page + 2n) * page;
-  program.machine.protect(end, pageSize, 'none');
+  program.executor.protect(end, pageSize, 'none');
   return end;
 }
 

@@ -3,7 +3,7 @@ import type { Access } from '../../link/image.js';
 import type { Executor } from '../engine.js';
 import { Heap } from '../heap.js';
 
-/** A machine with memory of its own, so that a call's frame must be copied in and out. */
+/** An executor with memory of its own, so that a call's frame must be copied in and out. */
 export abstract class Emulator implements Executor {
   abstract readonly pageSize: number;
   private readonly frames = new Heap(this);

@@ -1,6 +1,6 @@
 import type { Engine } from '../engine.js';
 import { detectedFeatures, nativeTarget } from '../host/host.js';
-import { NativeMachine } from '../host/native-machine.js';
+import { NativeExecutor } from '../host/native-executor.js';
 
 export const NATIVE: Engine = {
   name: 'native',
@@ -13,5 +13,5 @@ export const NATIVE: Engine = {
   },
   hasGate: true,
   missingPackage: () => undefined,
-  start: () => new NativeMachine(),
+  start: () => new NativeExecutor(),
 };

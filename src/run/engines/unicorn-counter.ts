@@ -7,7 +7,7 @@ import { alignUp } from '../../support/bits.js';
 import { lazy } from '../../support/lazy.js';
 import type { InstructionCounter } from '../engine.js';
 import { hostTarget } from '../host/host.js';
-import { NativeMachine } from '../host/native-machine.js';
+import { NativeExecutor } from '../host/native-executor.js';
 
 /** The hook's words: the total, a mask for the ring, and the ring of the latest addresses. */
 const [MASK, RING] = [8, 16];
@@ -30,7 +30,7 @@ const hookCode = lazy(() => {
 type AddHook = (callback: bigint, data: bigint, first: bigint, last: bigint) => void;
 
 export class UnicornCounter implements InstructionCounter {
-  private readonly host = new NativeMachine();
+  private readonly host = new NativeExecutor();
   private readonly hook = this.host.install(hookCode().bytes) + hookCode().entry;
   private readonly ringLength: number;
   private readonly words: bigint;

@@ -8,7 +8,7 @@ import {
 } from '../../../isa/x86_64/cpuid.js';
 import { R8, R9, RAX, RBX, RCX, RDI, RDX } from '../../../isa/x86_64/registers.js';
 import { x86Stub } from '../../targets/x86_64/guest.js';
-import { NativeMachine } from './native-machine.js';
+import { NativeExecutor } from './native-executor.js';
 
 /** Asks an x86-64 host for its features: Intel's manual, volume 1, sections 14.3 and 15.2. */
 
@@ -16,7 +16,7 @@ type Answer = readonly [eax: number, ebx: number, ecx: number, edx: number];
 
 /** Runs `instruction` with the given eax and ecx. */
 function asker(
-  machine: NativeMachine,
+  executor: NativeExecutor,
   abi: AbiName,
   instruction: string,
 ): (eax: number, ecx: number) => Answer {
@@ -33,7 +33,7 @@ function asker(
     emit('ret');
   });
   const words = new Uint32Array(4);
-  const run = machine.entry(machine.install(code), new Uint8Array(words.buffer));
+  const run = executor.entry(executor.install(code), new Uint8Array(words.buffer));
   return (eax, ecx) => {
     words.set([eax, ecx]);
     run();
@@ -42,8 +42,8 @@ function asker(
 }
 
 export function cpuidFeatures(abi: AbiName): string[] {
-  const machine = new NativeMachine();
-  const cpuid = asker(machine, abi, 'cpuid');
+  const executor = new NativeExecutor();
+  const cpuid = asker(executor, abi, 'cpuid');
   // Under a hypervisor each question is slow.
   const answers = new Map<string, Answer>();
   const answer = (leaf: number, subleaf: number): Answer => {
@@ -55,10 +55,10 @@ export function cpuidFeatures(abi: AbiName): string[] {
   const isSet = ({ leaf, subleaf, register, bit }: CpuidBit): boolean =>
     leaf <= answer(leaf & EXTENDED_LEAVES, 0)[0] &&
     ((answer(leaf, subleaf)[register] >>> bit) & 1) === 1;
-  const [saved] = isSet(OSXSAVE) ? asker(machine, abi, 'xgetbv')(0, 0) : [0];
+  const [saved] = isSet(OSXSAVE) ? asker(executor, abi, 'xgetbv')(0, 0) : [0];
   const found = [...CPUID_BITS].filter(
     ([name, bit]) => isSet(bit) && ((SAVED_STATE.get(name) ?? 0) & ~saved) === 0,
   );
-  machine.dispose();
+  executor.dispose();
   return found.map(([name]) => name);
 }

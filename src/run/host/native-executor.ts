@@ -16,7 +16,7 @@ const libraries = lazy((): Library[] =>
 const spareLibrary = lazy(() => openLibrary(system().spare?.library as string));
 const entryType = lazy(() => koffi().proto('void', ['void *']));
 
-/** koffi has few slots for callbacks, so all machines share one, and each has a number. */
+/** koffi has few slots for callbacks, so all executors share one, and each has a number. */
 const listeners = new Map<number, (frame: bigint) => void>();
 let lastNumber = 0;
 /** `exit` gives a `jmp_buf` if the innermost call from JavaScript must not go on, and else zero. */
@@ -40,7 +40,7 @@ const sharedGate = lazy((): bigint => {
 const supplied = new Map<string, bigint>();
 
 /** This process. Nothing guards it from the code that it runs. */
-export class NativeMachine implements Executor {
+export class NativeExecutor implements Executor {
   readonly pageSize = system().pageSize;
   readonly mapsAtPages = true;
   private readonly mappings: (readonly [address: bigint, size: number])[] = [];
@@ -87,7 +87,7 @@ export class NativeMachine implements Executor {
       if (address) return interposed?.(name) || address;
     }
     const code = !supplied.has(name) && supply?.(name, (other) => this.resolve(other) as bigint);
-    if (code) supplied.set(name, new NativeMachine().install(code));
+    if (code) supplied.set(name, new NativeExecutor().install(code));
     const library = spare?.mayGive(name) && spareLibrary();
     return library ? symbolIn(library, name) : supplied.get(name);
   }
