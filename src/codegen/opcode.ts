@@ -109,6 +109,9 @@ export const NO_CLOBBERS: readonly Register[] = [];
 
 /** A row of `isa/`, or a macro: a sequence that is one instruction to the allocator. */
 export class Opcode<E = never> {
+  /** For dumps. */
+  name = 'macro';
+
   constructor(
     /** One for each argument. */
     readonly roles: readonly Role[],
@@ -123,12 +126,17 @@ export class Opcode<E = never> {
 export function noCode(): void {}
 
 /** Makes a row's opcodes when they are first wanted. A variant is a small number. */
-export function opcodesByRow<Row extends { readonly id: number }, E>(
+export function opcodesByRow<Row extends { readonly id: number; readonly signature?: string }, E>(
   declare: (row: Row, variant: number) => Opcode<E>,
 ): (row: Row, variant?: number) => Opcode<E> {
   const known = new Map<number, Opcode<E>>();
   return (row, variant = 0) => {
     const key = (variant << 16) | row.id;
-    return known.get(key) ?? (known.set(key, declare(row, variant)).get(key) as Opcode<E>);
+    let opcode = known.get(key);
+    if (opcode) return opcode;
+    opcode = declare(row, variant);
+    opcode.name = row.signature ?? opcode.name;
+    known.set(key, opcode);
+    return opcode;
   };
 }

@@ -39,7 +39,7 @@ export function printMachineFunction(fn: MachineFunction, allocation?: Allocatio
       (fn.role(operand) & Role.Def ? results : uses).push(name(fn.value(operand)) + where);
     }
     const assigned = results.length > 0 ? `${results.join(', ')} = ` : '';
-    return `  ${assigned}<${fn.opcode(at)}> ${uses.join(', ')}`.trimEnd();
+    return `  ${assigned}<${fn.opcode(at).name}> ${uses.join(', ')}`.trimEnd();
   };
   const block = (each: Block): string[] => {
     const lines = [`b${each}(${fn.params(each).map(name).join(', ')}):`];

@@ -52,3 +52,4 @@ export const Pseudo = {
     e.threadLocals().loadedOffset(to, e.item(variable)),
   ),
 };
+for (const [name, opcode] of Object.entries(Pseudo)) opcode.name = name;

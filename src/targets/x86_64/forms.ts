@@ -8,6 +8,7 @@ export interface Form {
   readonly row: Row;
   /** The row's. */
   readonly id: number;
+  readonly signature: string;
   /** How many operands are registers or memory. They come before any immediate. */
   readonly places: number;
   readonly hasImmediate: boolean;
@@ -37,6 +38,7 @@ function describe(found: Row): Form {
   return {
     row: found,
     id: found.id,
+    signature: found.signature,
     places: places.length,
     hasImmediate: /imm\d+$/.test(found.signature),
     memoryAt,
