@@ -44,7 +44,7 @@ describe('watching the passes', () => {
     );
     expect(errors.match(/^; .*/gm)).toEqual(['; after legalise', '; after select', '; after emit']);
     expect(errors.match(/func @gcd/g)).toHaveLength(3);
-    expect(errors).toMatch(/ = <Entry>\n.*<div rm32> %v.*<Return> %v/s);
+    expect(errors).toMatch(/ = <Entry>\n +<test r[^>]*32> %v.*<Return> %v/s);
   });
 
   test('--disable-pass changes the code, and refuses a pass that is needed', async () => {
