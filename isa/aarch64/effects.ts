@@ -32,11 +32,9 @@ const DECLARATIONS: readonly Declaration[] = [
   [/^(pac|aut)iasp/, '', Effect.None, [LR], [LR]],
   [/^([ct]bn?z|br?|brk) /, ''],
 
-  [
-    /^(movk|bfm|ins|tbx|bsl|bi[tf]|s[lr]i|[su]sra|u?[su]dot|[fsu]?ml[as]|\w+n2 Vd\.\w+, Vn\.\w+(, #|$))/,
-    'u',
-  ],
-  [/^f?m(ad|sb) |Zd.*Zd/, 'u'],
+  [/^(movk|bfm|ins|tbx|bsl|bi[tf]|s[lr]i|[su]sra|u?[su]dot|[fsu]?ml[as]|f?mad |f?msb)/, 'u'],
+  // Those that narrow into an upper half, and those that name their result twice
+  [/^\w+n2 Vd\.\w+, Vn\.\w+(, #|$)|Zd.*Zd/, 'u'],
   [/Pg\/m/, 'm'],
 ];
 

@@ -4,7 +4,8 @@ import type { Row } from './row.js';
 
 /** The vector settings and the float status register are not counted. */
 const DECLARATIONS: readonly Declaration[] = [
-  [/^(amo|sc\.)/, 'w', Effect.UpdatesMemory],
+  [/^amo/, 'w', Effect.UpdatesMemory],
+  [/^sc\./, 'w', Effect.WritesMemory],
   [/^(fence|ecall)/, '', Effect.UpdatesMemory],
   [/^(f?s[bhwd] |vs.*\()/, '', Effect.WritesMemory],
   [/^[fv]?l.*\(/, 'w', Effect.ReadsMemory],

@@ -71,6 +71,7 @@ export abstract class Emitter {
   readonly address = new Address<number>();
   /** Which of its arguments is `Role.Copied`, or zero. */
   private copied = 0;
+  private firstOperand = 0;
   private readonly places = [0, 0, 0, 0, 0, 0, 0, 0, 0];
   /** Whether the move or recipe being emitted must leave the condition flags alone. */
   keepFlags = false;
@@ -362,7 +363,7 @@ export abstract class Emitter {
 
   private emitInstruction(at: number): void {
     const { roles, emit } = this.fn.opcode(at) as Opcode<this>;
-    const p = this.decode(at);
+    const p = this.decode(at, roles);
     if (this.mode >> MODE_SHIFT) this.enterMode();
     if (this.copied > 0)
       this.copyOld(this.value(this.copied), this.location(0), this.location(this.copied));
@@ -374,12 +375,12 @@ export abstract class Emitter {
    * An instruction's places, one for each argument but a copied one: an immediate as it is, a
    * register's number, or `IN_MEMORY` for an address or a slot.
    */
-  private decode(at: number): readonly number[] {
+  private decode(at: number, roles = this.fn.opcode(at).roles): readonly number[] {
     const { fn, places } = this;
-    const { roles } = fn.opcode(at);
     const words = fn.words.items;
     const first = fn.firstWord(at);
     this.at = at;
+    this.firstOperand = fn.firstOperand(at);
     this.mode = fn.mode(at);
     this.copied = 0;
     let count = 0;
@@ -410,12 +411,12 @@ export abstract class Emitter {
 
   private placeOf(word: number): number {
     if (word === Word.Absent) return NO_REGISTER;
-    const location = this.allocation.locations[this.fn.firstOperand(this.at) + word];
+    const location = this.allocation.locations[this.firstOperand + word];
     return isRegister(location) ? this.numberOf(location) : IN_MEMORY;
   }
 
   private operandOf(argument: number): number {
-    return this.fn.firstOperand(this.at) + this.fn.word(this.at, argument);
+    return this.firstOperand + this.fn.word(this.at, argument);
   }
 
   private emitMoves(gap: Gap, keepFlags: boolean): void {

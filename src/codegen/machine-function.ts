@@ -53,6 +53,23 @@ export const enum AddressWord {
   Size,
 }
 
+/** Its registers are the operands from `at` on. */
+function writeAddress(words: Int32Array, first: number, address: Address, at: number): void {
+  words[first + AddressWord.Anchor] = address.anchor;
+  words[first + AddressWord.AnchorId] = address.anchorId;
+  words[first + AddressWord.Offset] = address.offset;
+  words[first + AddressWord.Scale] = address.scale;
+  words[first + AddressWord.BroadcastBytes] = address.broadcastBytes;
+  words[first + AddressWord.Base] = address.base ? at : Word.Absent;
+  words[first + AddressWord.Index] = address.index ? at + (address.base ? 1 : 0) : Word.Absent;
+}
+
+/** The list's storage, with room for `count` more. */
+function withRoom(list: IntList, count: number): Int32Array {
+  if (list.length + count > list.items.length) list.items = grown(list.items, list.length + count);
+  return list.items;
+}
+
 const NO_PARAMS: readonly Value[] = [];
 
 /**
@@ -88,8 +105,8 @@ export class MachineFunction {
   readonly words: IntList;
 
   private readonly opcodes: Opcode[] = [];
-  /** By `Opcode.clobbers`. */
-  private readonly knownClobbers = new Map<readonly Register[], Clobbers>();
+  /** For each of `clobberSets`, the `Opcode.clobbers` that it was made from, if any. */
+  private readonly clobberLists: (readonly Register[])[] = [];
   private readonly rowList: IntList;
   private rows: Int32Array;
 
@@ -127,22 +144,21 @@ export class MachineFunction {
   }
 
   /** Makes an instruction. Arguments beyond the opcode's roles are passed over. */
-  add(opcode: Opcode, mode: number, args: readonly Argument[]): this {
-    const { words, operandValues } = this;
+  add(opcode: Opcode, mode: number, args: readonly Argument[]): void {
     const { roles, clobbers } = opcode;
-    const row = this.opcodes.length * Field.Size;
+    const at = this.opcodes.push(opcode) - 1;
+    const row = at * Field.Size;
+    const first = this.operandValues.length;
+    const firstWord = this.words.length;
     if (row + Field.Size > this.rows.length) {
       this.rows = this.rowList.items = grown(this.rows, row + Field.Size);
     }
-    const { rows } = this;
-    const first = operandValues.length;
-    rows[row + Field.Opcode] = this.opcodes.push(opcode) - 1;
-    rows[row + Field.Mode] = mode;
-    rows[row + Field.FirstWord] = words.length;
-    rows[row + Field.FirstOperand] = rows[row + Field.OperandEnd] = first;
-    rows[row + Field.Traits] = 0;
-    let address: Address | undefined;
-    let addressAt = 0;
+    const words = withRoom(this.words, roles.length + AddressWord.Size);
+    const values = withRoom(this.operandValues, roles.length + 1);
+    const operandRoles = withRoom(this.operandRoles, roles.length + 1);
+    let end = first;
+    let endWord = firstWord + roles.length;
+    let allRoles = 0;
     let copied: Argument = NO_VALUE;
     for (let index = 0; index < roles.length; index++) {
       let role = roles[index];
@@ -150,28 +166,39 @@ export class MachineFunction {
       if (role & Role.Copied) copied = arg;
       if (role & Role.ApartFromCopy && arg !== copied) role |= Role.Apart;
       if (typeof arg === 'object') {
-        address = arg;
-        addressAt = operandValues.length - first;
+        words[firstWord + index] = Word.Address;
+        writeAddress(words, endWord, arg, end - first);
+        endWord += AddressWord.Size;
         // A tied use survives the copy by changing places, which an address cannot.
-        const registerRole = role & (Role.Apart | Role.Tied) ? Role.Apart : Role.Use;
-        if (arg.base) this.use(arg.base, registerRole);
-        if (arg.index) this.use(arg.index, registerRole);
-        words.push(Word.Address);
-      } else if (role & Role.Immediate) words.push(arg);
+        operandRoles[end] = operandRoles[end + 1] =
+          role & (Role.Apart | Role.Tied) ? Role.Apart : Role.Use;
+        if (arg.base) values[end++] = arg.base;
+        if (arg.index) values[end++] = arg.index;
+      } else if (role & Role.Immediate) words[firstWord + index] = arg;
       else if (!arg || (role & Role.MayBeZero && this.isZeroRegister(arg as Value))) {
-        words.push(Word.Absent);
+        words[firstWord + index] = Word.Absent;
       } else {
-        if (role & Role.MayBeSlot && role >> FIXED_SHIFT > this.classOf(arg as Value).bytes)
-          role ^= Role.MayBeSlot;
-        words.push(operandValues.length - first);
-        this.use(arg as Value, role);
+        const isTooWide =
+          role & Role.MayBeSlot && role >> FIXED_SHIFT > this.classOf(arg as Value).bytes;
+        words[firstWord + index] = end - first;
+        operandRoles[end] = isTooWide ? role ^ Role.MayBeSlot : role;
+        values[end++] = arg;
+        allRoles |= role;
       }
     }
-    if (address) this.addAddress(address, addressAt);
-    if (clobbers.length === 0) return this;
-    const set = this.knownClobbers.get(clobbers) ?? clobbersOf(this.registers, clobbers);
-    this.knownClobbers.set(clobbers, set);
-    return this.clobber(set);
+    this.words.length = endWord;
+    this.operandValues.length = this.operandRoles.length = end;
+    const { rows } = this;
+    rows[row + Field.Opcode] = at;
+    rows[row + Field.Mode] = mode;
+    rows[row + Field.FirstWord] = firstWord;
+    rows[row + Field.FirstOperand] = first;
+    rows[row + Field.OperandEnd] = end;
+    rows[row + Field.Traits] = allRoles & Role.Fixed ? InstructionFlag.Constrained : 0;
+    if (clobbers.length === 0) return;
+    const known = this.clobberLists.indexOf(clobbers);
+    this.clobber(known >= 0 ? this.clobberSets[known] : clobbersOf(this.registers, clobbers));
+    this.clobberLists[this.clobberSet(at)] = clobbers;
   }
 
   /** An operand that no argument stands for, such as one that a convention asks for. */
@@ -183,13 +210,13 @@ export class MachineFunction {
   }
 
   /** Sets are told apart by identity, and a function should use few. */
-  clobber(clobbers: Clobbers): this {
+  clobber(clobbers: Clobbers): void {
     const known = this.clobberSets.indexOf(clobbers);
     const index = known >= 0 ? known : this.clobberSets.push(clobbers) - 1;
-    return this.addTraits(InstructionFlag.Constrained | (index << CLOBBERS_SHIFT));
+    this.addTraits(InstructionFlag.Constrained | (index << CLOBBERS_SHIFT));
   }
 
-  /** Finds where the flags are live, from `first` on. They must be set there before they are read. */
+  /** Finds where the flags are live, from `first` on. They must be dead before that. */
   traceFlags(first: number): void {
     const { rows, opcodes } = this;
     let areLive = false;
@@ -298,20 +325,7 @@ export class MachineFunction {
     return block === ENTRY ? NO_PARAMS : this.body.params[block];
   }
 
-  /** Its registers start at the operand `at`. */
-  private addAddress(address: Address, at: number): void {
-    const { words } = this;
-    words.push(address.anchor);
-    words.push(address.anchorId);
-    words.push(address.offset);
-    words.push(address.scale);
-    words.push(address.broadcastBytes);
-    words.push(address.base ? at : Word.Absent);
-    words.push(address.index ? at + (address.base ? 1 : 0) : Word.Absent);
-  }
-
-  private addTraits(traits: number): this {
+  private addTraits(traits: number): void {
     this.rows[(this.opcodes.length - 1) * Field.Size + Field.Traits] |= traits;
-    return this;
   }
 }

@@ -129,14 +129,15 @@ export function noCode(): void {}
 export function opcodesByRow<Row extends { readonly id: number; readonly signature?: string }, E>(
   declare: (row: Row, variant: number) => Opcode<E>,
 ): (row: Row, variant?: number) => Opcode<E> {
-  const known = new Map<number, Opcode<E>>();
+  const known: (Opcode<E>[] | undefined)[] = [];
   return (row, variant = 0) => {
-    const key = (variant << 16) | row.id;
-    let opcode = known.get(key);
+    // A long gap would turn the array into a slow dictionary.
+    while (known.length <= row.id) known.push(undefined);
+    let opcode = known[row.id]?.[variant];
     if (opcode) return opcode;
     opcode = declare(row, variant);
     opcode.name = row.signature ?? opcode.name;
-    known.set(key, opcode);
+    known[row.id] = Object.assign(known[row.id] ?? [], { [variant]: opcode });
     return opcode;
   };
 }

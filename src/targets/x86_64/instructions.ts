@@ -1,27 +1,27 @@
 /** Which of a row's opcodes is meant, as bits. */
 export const enum Variant {
   Plain = 0,
+  /** The selector adds this if the first argument is an address. */
+  ToMemory = 1,
   /** The two sources of a row that overwrites its first may change places. */
-  Commutes = 1,
+  Commutes = 2,
   /** An addition that `lea` can do without a copy. */
-  Lea = 2,
-  /** The result takes every place, as in `xorps x, x`. */
-  Idiom = 4,
-  /** An FMA in its 231 form, which may turn into another. */
-  Fused = 8,
+  Lea = 4,
   /** It leaves the zero and sign flags as a test of its result would. */
-  SetsZero = 16,
+  SetsZero = 8,
   /** Compares its one operand with zero. */
-  TestsZero = 32,
-  /** With `TestsZero`, only those two flags are wanted. */
-  ZeroAndSign = 64,
-  /** The lanes that its mask has off become zero. */
-  Zeroes = 128,
-  /** They are those of an old value. */
-  Merges = 256,
-  /** The selector adds these two: the last argument is a mask, and the first an address. */
-  Masked = 512,
-  ToMemory = 1024,
+  TestsZero = 16,
+  /** With `TestsZero`, only the zero and sign flags are wanted. */
+  ZeroAndSign = 32,
+  /** The result takes every place, as in `xorps x, x`. */
+  Idiom = 64,
+  /** An FMA in its 231 form, which may turn into another. */
+  Fused = 128,
+  /** The selector adds this if there is a mask. */
+  Masked = 256,
+  /** With `Masked`, the lanes that are off are those of an old value, or else become zero. */
+  Merges = 512,
+  Zeroes = 1024,
 }
 
 /** The hardware's sixteen, then two that take two tests. Negating one flips its lowest bit. */
