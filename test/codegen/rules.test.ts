@@ -1,5 +1,8 @@
-import { expect, test } from 'vitest';
+import { afterEach, expect, test, vi } from 'vitest';
+import { Effect } from '../../isa/effects.js';
+import { MachineFunction } from '../../src/codegen/machine-function.js';
 import { preferred, RuleTable } from '../../src/codegen/rules.js';
+import { compile, parse, resolveTarget } from '../../src/index.js';
 import { Op } from '../../src/ir/op.js';
 
 // Each node is an `add`, and the rules go by its number.
@@ -43,3 +46,32 @@ test('a priority settles a claim, whatever the order of the groups', () => {
     expect(select(new RuleTable(...order), [2, 4])).toEqual(['any', 'large']);
   }
 });
+
+afterEach(() => {
+  vi.restoreAllMocks();
+});
+
+const SOURCE = `export func @least(%a: i32, %b: i32) -> i32 {
+entry:
+  %less = icmp slt i32 %a, %b
+  %least = select i32 %less, %a, %b
+  ret %least
+}`;
+const compileFor = (triple, check) => compile(parse(SOURCE, resolveTarget({ triple })), { check });
+
+test.each([true, false])('the tables are told whether to check: %s', (check) => {
+  const spy = vi.spyOn(RuleTable.prototype, 'select');
+  compileFor('x86_64-linux-gnu', check);
+  expect(spy.mock.calls[0][0].checks).toBe(check);
+});
+
+test.each(['x86_64-linux-gnu', 'aarch64-linux-gnu', 'armv7-linux-gnueabihf'])(
+  'on %s, a rule cannot read flags that it has not set',
+  (triple) => {
+    const { add } = MachineFunction.prototype;
+    vi.spyOn(MachineFunction.prototype, 'add').mockImplementation(function (opcode, mode, args) {
+      return opcode.effects & Effect.WritesFlags ? this : add.call(this, opcode, mode, args);
+    });
+    expect(() => compileFor(triple, false)).toThrow(/reads flags that it has not set/);
+  },
+);
