@@ -15,7 +15,7 @@ const builtCode = {
   resolveId(source: string, importer: string | undefined) {
     if (!importer || !source.startsWith('.')) return null;
     const path = relative(ROOT, resolve(dirname(importer), source));
-    return /^(abi|bench|examples|isa|scripts|src)\/.*\.js$/.test(path)
+    return /^(abi|bench|examples|isa|src|tools)\/.*\.js$/.test(path)
       ? join(ROOT, 'dist', path)
       : null;
   },

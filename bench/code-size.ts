@@ -1,7 +1,7 @@
-import { emitLlvm, swageObject } from '../scripts/programs/build.js';
-import { sqlite, stbImage } from '../scripts/programs/programs.js';
-import type { Toolchain } from '../scripts/programs/toolchains.js';
-import { inScratch, run } from '../scripts/programs/tools.js';
+import { emitLlvm, swageObject } from '../tools/programs/build.js';
+import { sqlite, stbImage } from '../tools/programs/programs.js';
+import type { Toolchain } from '../tools/programs/toolchains.js';
+import { inScratch, run } from '../tools/programs/tools.js';
 import { type Figure, figureOf } from './figures.js';
 import { type Comparison, report } from './report.js';
 import { llcObject, SMALL_PROGRAMS, smallProgram } from './suite.js';

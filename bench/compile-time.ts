@@ -1,8 +1,8 @@
 import { join } from 'node:path';
-import { emitLlvm, SWAGE } from '../scripts/programs/build.js';
-import { sqlite, stbImage } from '../scripts/programs/programs.js';
-import type { Toolchain } from '../scripts/programs/toolchains.js';
-import { inScratch, ROOT } from '../scripts/programs/tools.js';
+import { emitLlvm, SWAGE } from '../tools/programs/build.js';
+import { sqlite, stbImage } from '../tools/programs/programs.js';
+import type { Toolchain } from '../tools/programs/toolchains.js';
+import { inScratch, ROOT } from '../tools/programs/tools.js';
 import { type Figure, figureOf } from './figures.js';
 import { type Comparison, report } from './report.js';
 import { llcCommand } from './suite.js';

@@ -1,6 +1,6 @@
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
-import { TOOLCHAINS, type Toolchain, toolchainNamed } from '../scripts/programs/toolchains.js';
+import { TOOLCHAINS, type Toolchain, toolchainNamed } from '../tools/programs/toolchains.js';
 import { benchmarkCodeSize } from './code-size.js';
 import { benchmarkCompileTime } from './compile-time.js';
 import { benchmarkCounts } from './counts.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
-import { link, swageObject, UNOPTIMISED } from '../scripts/programs/build.js';
-import type { Toolchain } from '../scripts/programs/toolchains.js';
-import { inScratch } from '../scripts/programs/tools.js';
+import { link, swageObject, UNOPTIMISED } from '../tools/programs/build.js';
+import type { Toolchain } from '../tools/programs/toolchains.js';
+import { inScratch } from '../tools/programs/tools.js';
 import { codeSizes } from './code-size.js';
 import { type Figure, figureOf } from './figures.js';
 import { type Comparison, report } from './report.js';

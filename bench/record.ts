@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT } from '../scripts/programs/tools.js';
+import { ROOT } from '../tools/programs/tools.js';
 import { drawChart } from './chart.js';
 import { type Figure, summaryTable } from './figures.js';
 

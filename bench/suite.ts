@@ -1,8 +1,8 @@
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { emitLlvm } from '../scripts/programs/build.js';
-import type { Toolchain } from '../scripts/programs/toolchains.js';
-import { cached, contentsOf, ROOT, run } from '../scripts/programs/tools.js';
+import { emitLlvm } from '../tools/programs/build.js';
+import type { Toolchain } from '../tools/programs/toolchains.js';
+import { cached, contentsOf, ROOT, run } from '../tools/programs/tools.js';
 
 /** The small programs that every target is measured on, and how LLVM's side of them is built. */
 

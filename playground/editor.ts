@@ -1,4 +1,8 @@
-import { type Diagnostic, formatDiagnostic, type SourcePosition } from '../src/diagnostics.js';
+import {
+  type Diagnostic,
+  formatDiagnostic,
+  type SourcePosition,
+} from '../src/support/diagnostics.js';
 import { anyOf, COMMENT, colour, element, find, QUOTED } from './dom.js';
 
 const TOKENS = anyOf(

@@ -1,8 +1,8 @@
 /** What the page asks of the worker that holds the compiler, and what it gets back. */
 
-import type { Diagnostic } from '../src/diagnostics.js';
 import type { OptimizeLevel } from '../src/ir/items.js';
 import type { PlacementRow } from '../src/ir/text/placement-rows.js';
+import type { Diagnostic } from '../src/support/diagnostics.js';
 
 export interface TargetChoice {
   readonly triple: string;

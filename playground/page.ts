@@ -1,4 +1,4 @@
-import { formatDiagnostic } from '../src/diagnostics.js';
+import { formatDiagnostic } from '../src/support/diagnostics.js';
 import { Compiler } from './compiler.js';
 import { find } from './dom.js';
 import { Editor, type Finding } from './editor.js';

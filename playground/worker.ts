@@ -15,7 +15,7 @@ import { placementOf } from '../src/ir/c-types.js';
 import { isDefined } from '../src/ir/items.js';
 import { spellName } from '../src/ir/text/names.js';
 import { placementRows } from '../src/ir/text/placement-rows.js';
-import { settle } from '../src/pipeline.js';
+import { settle } from '../src/pipeline/compile.js';
 import type { Job, Outcome, PlacedFunction, TargetChoice } from './messages.js';
 
 /** The functions that other modules see, which therefore follow the C convention. */

@@ -8,9 +8,9 @@ import {
   type Rule,
   STRING,
 } from '../isa/arguments.js';
-import { alert, fail, type Reporter } from './diagnostics.js';
 import { OPTIMIZE_LEVELS } from './ir/items.js';
-import type { CompileOptions } from './pipeline.js';
+import type { CompileOptions } from './pipeline/compile.js';
+import { alert, fail, type Reporter } from './support/diagnostics.js';
 
 /** What `swage`, `swage/run` and `swage/conform` share in checking their arguments. */
 

@@ -15,7 +15,6 @@ import {
 import { TARGET } from '../isa/target-arguments.js';
 import { CALLS, COMPILE_OPTIONS, type RulesFor } from './arguments.js';
 import * as dataTypes from './builder/data-types.js';
-import * as compiler from './compile.js';
 import { TYPE } from './ir/arguments.js';
 import { MODULE } from './ir/module.js';
 import * as parser from './ir/text/parser.js';
@@ -27,6 +26,7 @@ import * as linkFiles from './object/link-files.js';
 import * as lister from './object/listing.js';
 import type { ObjectCode } from './object/object-code.js';
 import * as writer from './object/write.js';
+import * as compiler from './pipeline/compile.js';
 import { descriptorOf } from './targets/index.js';
 
 /** The functions of `swage` as users get them, with their arguments checked. */

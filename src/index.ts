@@ -13,8 +13,6 @@ export { declare, define, type FunctionOptions } from './builder/define.js';
 export type { Func, FunctionType, ParameterType, ResultType } from './builder/signatures.js';
 export type { TypeName } from './builder/type-names.js';
 export type { Label, Operand, Value, Variable } from './builder/values.js';
-export type { DiagnosticCode } from './diagnostic-codes.js';
-export { type Diagnostic, type SourcePosition, SwageError } from './diagnostics.js';
 export * from './functions.js';
 export type { AccessOptions, Ordering, Update } from './ir/access.js';
 export type { Block as BlockId, Value as ValueId } from './ir/body.js';
@@ -45,3 +43,5 @@ export {
 } from './ir/types.js';
 export type { ObjectCode } from './object/object-code.js';
 export type { CompileOptions, PassDump, PassTime } from './pipeline/options.js';
+export type { DiagnosticCode } from './support/diagnostic-codes.js';
+export { type Diagnostic, type SourcePosition, SwageError } from './support/diagnostics.js';

@@ -2,7 +2,6 @@
 import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import koffi from 'koffi';
-import { cached, contentsOf, ROOT, run } from '../../scripts/programs/tools.js';
 import {
   FunctionBuilder,
   Module,
@@ -12,6 +11,7 @@ import {
   Type,
 } from '../../src/index.js';
 import { hostFeatures, load, type Program } from '../../src/run/index.js';
+import { cached, contentsOf, ROOT, run } from '../../tools/programs/tools.js';
 import { BYTE_SEARCH, RGB_TO_GREY } from './bytes.js';
 import { DOT_PRODUCT, MATRIX_MULTIPLY, SAXPY } from './floats.js';
 import { type Kernel, repeat } from './kernel.js';

@@ -5,9 +5,9 @@
 
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Toolchain } from '../../scripts/programs/toolchains.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
 import { compile, type TargetOptions, writeObject } from '../../src/index.js';
+import type { Toolchain } from '../../tools/programs/toolchains.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 import { type Figure, figureOf } from '../figures.js';
 import { buildKernels, compilePeer } from '../kernels/contest.js';
 import { type Comparison, report } from '../report.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { SWAGE } from '../../scripts/programs/build.js';
-import { inScratch, ROOT } from '../../scripts/programs/tools.js';
+import { SWAGE } from '../../tools/programs/build.js';
+import { inScratch, ROOT } from '../../tools/programs/tools.js';
 import { type Figure, figureOf } from '../figures.js';
 import { report } from '../report.js';
 import { bestTimes } from '../timing.js';

@@ -1,7 +1,7 @@
-import { BOUNDS } from '../bounds.js';
 import { type Body, NO_VALUE, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
 import { Op } from '../ir/op.js';
+import { BOUNDS } from '../support/bounds.js';
 import type { CountedLoop } from './counters.js';
 
 export interface Term {

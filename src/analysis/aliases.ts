@@ -1,4 +1,3 @@
-import { BOUNDS } from '../bounds.js';
 import { isVolatile } from '../ir/access.js';
 import { type Body, ENTRY, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
@@ -6,6 +5,7 @@ import type { ControlFlow } from '../ir/control-flow.js';
 import { type DataItem, isReplaceable, type Parameter } from '../ir/items.js';
 import { Op } from '../ir/op.js';
 import { hasTrait, Trait } from '../ir/operations.js';
+import { BOUNDS } from '../support/bounds.js';
 import { accessedBytes, Exposure, isBlockOperation, NO_SLOT, SlotUses } from './slot-uses.js';
 
 export function isPureCall(body: Body, node: Value): boolean {

@@ -1,10 +1,10 @@
-import { BOUNDS } from '../bounds.js';
 import { type Block, type Body, type Edge, NO_BLOCK, NO_VALUE, type Value } from '../ir/body.js';
 import { IntCondition, negateInt, swapInt } from '../ir/conditions.js';
 import { isInt32 } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
 import { Type } from '../ir/types.js';
+import { BOUNDS } from '../support/bounds.js';
 import { isObject } from './aliases.js';
 import { fold } from './fold.js';
 import { isOne } from './literals.js';

@@ -1,8 +1,8 @@
-import { BOUNDS } from '../bounds.js';
 import type { Body, Value } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
 import { bitWidth } from '../ir/types.js';
+import { BOUNDS } from '../support/bounds.js';
 import { argumentsOf, contains, rangeOf, signedRange, unsignedRange } from './ranges.js';
 
 /**

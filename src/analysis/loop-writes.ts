@@ -1,5 +1,5 @@
-import { BOUNDS } from '../bounds.js';
 import { type Block, NO_BLOCK, type Value } from '../ir/body.js';
+import { BOUNDS } from '../support/bounds.js';
 import { type Aliases, isConstCall, mayWrite } from './aliases.js';
 import type { Loops } from './loops.js';
 

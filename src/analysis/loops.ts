@@ -1,6 +1,6 @@
-import { BOUNDS } from '../bounds.js';
 import { type Block, NO_BLOCK } from '../ir/body.js';
 import type { ControlFlow } from '../ir/control-flow.js';
+import { BOUNDS } from '../support/bounds.js';
 import { filled, newInts } from '../support/int-list.js';
 
 /**

@@ -1,10 +1,11 @@
 /** Bounds on an integer, or on every lane of a vector of them. */
-import { BOUNDS } from '../bounds.js';
+
 import { type Body, ENTRY, type Value } from '../ir/body.js';
 import { constantLanes, isInt32 } from '../ir/constants.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { Op } from '../ir/op.js';
 import { isInteger, isMask, laneBits, Type } from '../ir/types.js';
+import { BOUNDS } from '../support/bounds.js';
 
 /**
  * The least and the greatest value, as signed. A `bool` is 0 or 1. Bounds are exact doubles, so one

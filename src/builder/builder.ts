@@ -1,4 +1,3 @@
-import { fail } from '../diagnostics.js';
 import { CALL_OPTIONS } from '../ir/arguments.js';
 import type { Loop } from '../ir/builder.js';
 import type { CallOptions } from '../ir/instruction-builder.js';
@@ -7,6 +6,7 @@ import type { Module } from '../ir/module.js';
 import { Op } from '../ir/op.js';
 import { addRowMethods } from '../ir/row-methods.js';
 import { type Aggregate, laneType } from '../ir/types.js';
+import { fail } from '../support/diagnostics.js';
 import {
   type Arguments,
   direct,

@@ -1,9 +1,9 @@
-import { fail } from '../diagnostics.js';
 import { CALL_OPTIONS } from '../ir/arguments.js';
 import type { Value as ValueId } from '../ir/body.js';
 import { counted } from '../ir/fault-list.js';
 import type { CallOptions } from '../ir/instruction-builder.js';
 import type { FunctionItem, Parameter, Signature } from '../ir/items.js';
+import { fail } from '../support/diagnostics.js';
 import { checkList } from './describe.js';
 import {
   FUNCTION_OPTIONS,

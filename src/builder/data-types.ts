@@ -1,12 +1,12 @@
 import { layoutOf as cLayoutOf } from '../../abi/layout.js';
 import { closestName } from '../../isa/suggest.js';
-import { fail } from '../diagnostics.js';
 import type { AccessOptions } from '../ir/access.js';
 import { cType } from '../ir/c-types.js';
 import type { Module } from '../ir/module.js';
 import type { FieldType } from '../ir/types.js';
 import { checkFieldType, checkSize } from '../ir/verifier/signatures.js';
-import { LIMITS } from '../limits.js';
+import { fail } from '../support/diagnostics.js';
+import { LIMITS } from '../support/limits.js';
 import { checkRecord, describe } from './describe.js';
 import { type Fixed, nameOf, resolveType, type Storable, type TypeName } from './type-names.js';
 

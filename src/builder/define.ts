@@ -1,8 +1,8 @@
-import { type Diagnostic, fail, type SourcePosition, SwageError } from '../diagnostics.js';
 import { FUNCTION_ATTRIBUTES } from '../ir/arguments.js';
 import { NO_BLOCK } from '../ir/body.js';
 import type { FunctionAttributes, FunctionItem } from '../ir/items.js';
 import { Module } from '../ir/module.js';
+import { type Diagnostic, fail, type SourcePosition, SwageError } from '../support/diagnostics.js';
 import { Builder } from './builder.js';
 import type { Returning, Values } from './calls.js';
 import { checkCallback, checkString, refuse } from './describe.js';

@@ -1,5 +1,5 @@
 import { describe, isRecord } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
+import { fail } from '../support/diagnostics.js';
 
 export { describe };
 

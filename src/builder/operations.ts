@@ -1,5 +1,4 @@
 import { hasSurplus, type Rule } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
 import type { AccessOptions } from '../ir/access.js';
 import { ACCESS_OPTIONS, COPY_OPTIONS } from '../ir/arguments.js';
 import type { Value as ValueId } from '../ir/body.js';
@@ -8,6 +7,7 @@ import { type Immediate, TYPE_RULES, type TypeRule } from '../ir/operation-row.j
 import { ABSENT, type RowMethod } from '../ir/row-methods.js';
 import { laneCount, Type } from '../ir/types.js';
 import { checkAlignment } from '../ir/verifier/signatures.js';
+import { fail } from '../support/diagnostics.js';
 import { checkChoice, checkIndex, checkList } from './describe.js';
 import { nameOf, type TypeName } from './type-names.js';
 import { Writer } from './writer.js';

@@ -1,8 +1,8 @@
 import { closestName } from '../../isa/suggest.js';
-import { fail } from '../diagnostics.js';
 import type { Module } from '../ir/module.js';
 import type { TypeRule } from '../ir/operation-row.js';
 import { ALL_TYPES, type Type, typeName, typeNamed } from '../ir/types.js';
+import { fail } from '../support/diagnostics.js';
 import { lazy } from '../support/lazy.js';
 import { describe } from './describe.js';
 

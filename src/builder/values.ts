@@ -1,4 +1,4 @@
-import { fail } from '../diagnostics.js';
+import { fail } from '../support/diagnostics.js';
 import type { Mask, TypeName } from './type-names.js';
 
 declare const HOLDS: unique symbol;

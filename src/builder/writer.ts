@@ -1,5 +1,4 @@
 import type { Rule } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
 import { isVolatile } from '../ir/access.js';
 import type { Block, Value as ValueId } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
@@ -12,6 +11,7 @@ import { isFloat, isMask, isNative, isVector, laneBits, laneCount, Type } from '
 import { checkInstruction } from '../ir/verifier/instructions.js';
 import { checkOperandType } from '../ir/verifier/type-rules.js';
 import { twoTo } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
 import { checkIndex, checkRecord, checkString, describe } from './describe.js';
 import { nameOf, resolveType, type TypeName } from './type-names.js';
 import {

@@ -1,5 +1,4 @@
 import { nameOf } from '../builder/type-names.js';
-import { SwageError } from '../diagnostics.js';
 import { counted } from '../ir/fault-list.js';
 import { type FunctionItem, valueTypeOf } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
@@ -9,6 +8,7 @@ import { isInteger, isVector, type Type, typeName } from '../ir/types.js';
 import { codecOf } from '../run/codecs.js';
 import type { Datum } from '../run/program.js';
 import { bitsFromBytes, bytesFromBits } from '../support/bits.js';
+import { SwageError } from '../support/diagnostics.js';
 import { UsageError } from './command.js';
 
 /** The arguments and results of `swage run`, which are written as the IR writes literals. */

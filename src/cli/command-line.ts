@@ -2,7 +2,7 @@ import { createRequire } from 'node:module';
 import { inspect } from 'node:util';
 import { TargetError } from '../../isa/features.js';
 import { closestName } from '../../isa/suggest.js';
-import { InternalError, requestForReport, SwageError } from '../diagnostics.js';
+import { InternalError, requestForReport, SwageError } from '../support/diagnostics.js';
 import { type Command, HELP_FLAG, parseArguments, spellFlag, UsageError } from './command.js';
 import { ABI } from './commands/abi.js';
 import { CHECK } from './commands/check.js';

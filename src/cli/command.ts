@@ -1,6 +1,6 @@
 import { parseArgs } from 'node:util';
 import { closestName } from '../../isa/suggest.js';
-import type { CompileOptions } from '../pipeline.js';
+import type { CompileOptions } from '../pipeline/compile.js';
 import type { Terminal } from './terminal.js';
 
 /** A fault in the command line itself, rather than in a file. */

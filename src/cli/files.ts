@@ -1,6 +1,6 @@
 import { createReadStream, readFileSync, statSync } from 'node:fs';
-import { fail } from '../diagnostics.js';
-import { checkFileSize, isLlvm, sourceBytes } from '../source-text.js';
+import { fail } from '../support/diagnostics.js';
+import { checkFileSize, isLlvm, sourceBytes } from '../support/source-text.js';
 import type { Terminal } from './terminal.js';
 
 /** The one place where the command line reads its input. */

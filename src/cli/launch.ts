@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { loadScript } from './warm-up.js';
 
-/** The `swage` executable. It starts `main.ts`, which `scripts/bundle/` has made one script. */
+/** The `swage` executable. It starts `main.ts`, which `tools/bundle/` has made one script. */
 
 type Command = (require: NodeJS.Require, load: (name: string) => unknown, url: string) => void;
 

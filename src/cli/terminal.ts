@@ -1,4 +1,4 @@
-import { type Diagnostic, formatDiagnostic, type SourcePosition } from '../diagnostics.js';
+import { type Diagnostic, formatDiagnostic, type SourcePosition } from '../support/diagnostics.js';
 
 export interface Streams {
   /** A function, since merely opening standard input takes time. */

@@ -1,10 +1,10 @@
-import { fail } from '../diagnostics.js';
 import { type Body, NO_BLOCK, type StackSlot, type Value } from '../ir/body.js';
 import { InstructionBuilder } from '../ir/instruction-builder.js';
 import { Op } from '../ir/op.js';
 import { GRANULE_BITS, Type } from '../ir/types.js';
-import { LIMITS } from '../limits.js';
 import { alignUp } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
+import { LIMITS } from '../support/limits.js';
 import type { CallPlan } from './calls/call-plan.js';
 import type { Wrapping } from './prepare/shrink-wrap.js';
 

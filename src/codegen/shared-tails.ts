@@ -1,6 +1,6 @@
-import { BOUNDS } from '../bounds.js';
 import type { Block, Edge, Value } from '../ir/body.js';
 import { Op } from '../ir/op.js';
+import { BOUNDS } from '../support/bounds.js';
 import type { IntList } from '../support/int-list.js';
 import { type BlockLayout, NO_PIECE, type Piece } from './block-layout.js';
 import { InstructionFlag, type MachineFunction } from './machine-function.js';

@@ -1,10 +1,10 @@
 /** Builds many trials of one target at once, and runs them on one executor. */
 
-import { compile } from '../compile.js';
-import { InternalError } from '../diagnostics.js';
 import type { ObjectCode } from '../object/object-code.js';
-import type { CompileOptions } from '../pipeline.js';
+import type { CompileOptions } from '../pipeline/compile.js';
+import { compile } from '../pipeline/compile.js';
 import type { AddressSpace } from '../run/address-space.js';
+import { InternalError } from '../support/diagnostics.js';
 import type { Compiler } from './compilers.js';
 import { Cpu } from './cpu.js';
 import { calleeModule, callerModule } from './ir-source.js';

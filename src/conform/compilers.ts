@@ -5,7 +5,7 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import type { Target } from '../../isa/target.js';
-import { fail, SwageError } from '../diagnostics.js';
+import { fail, SwageError } from '../support/diagnostics.js';
 import { descriptorOf } from '../targets/index.js';
 import { cSource, existsInC, overwhelmsClang, TABLE_NAME } from './c-source.js';
 import { type Executable, readExecutable } from './executable.js';

@@ -1,6 +1,6 @@
 /** Reads a static ELF, PE or Mach-O program, as far as loading position-independent code needs. */
 
-import { fail } from '../diagnostics.js';
+import { fail } from '../support/diagnostics.js';
 
 export interface Executable {
   /** The address that the linker gave to the first of `bytes`: a multiple of `IMAGE_ALIGN`. */

@@ -1,9 +1,9 @@
 /** The conformance suite: batches of seeded trials on each target, against each peer. */
 
 import { resolveTarget, type Target } from '../../isa/target.js';
-import { fail } from '../diagnostics.js';
 import { type CallShape, parseCall, spellCall } from '../ir/text/call-text.js';
-import type { CompileOptions } from '../pipeline.js';
+import type { CompileOptions } from '../pipeline/compile.js';
+import { fail } from '../support/diagnostics.js';
 import { DESCRIPTORS } from '../targets/index.js';
 import { Batch, type Outcome, type Peer } from './batch.js';
 import { Compiler } from './compilers.js';

@@ -6,13 +6,13 @@
 import { layoutOf, leavesOf } from '../../abi/layout.js';
 import type { CallPlacement, Layout } from '../../abi/types.js';
 import type { Target } from '../../isa/target.js';
-import { fail } from '../diagnostics.js';
 import { cType, placementOf } from '../ir/c-types.js';
 import type { Parameter } from '../ir/items.js';
 import { Module } from '../ir/module.js';
 import type { CallShape } from '../ir/text/call-text.js';
 import { isMask, laneBits, Type } from '../ir/types.js';
 import { alignUp } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
 import { Random } from './random.js';
 
 /** How Swage's side is written. A route that a signature cannot take becomes a direct call. */

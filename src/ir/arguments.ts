@@ -18,7 +18,7 @@ import {
   STRING,
   shape,
 } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
+import { fail } from '../support/diagnostics.js';
 import { ATTRIBUTES, type Attribute, type AttributeOwner } from './attributes.js';
 import type { Module } from './module.js';
 

@@ -1,6 +1,6 @@
 import { layoutOf } from '../../abi/layout.js';
-import type { DiagnosticCode } from '../diagnostic-codes.js';
-import { fail } from '../diagnostics.js';
+import type { DiagnosticCode } from '../support/diagnostic-codes.js';
+import { fail } from '../support/diagnostics.js';
 import { type Block, Body, ENTRY, type Value } from './body.js';
 import { cType } from './c-types.js';
 import { isAllOnes } from './constants.js';

@@ -1,6 +1,6 @@
-import type { DiagnosticCode } from '../diagnostic-codes.js';
-import { type Diagnostic, type SourcePosition, SwageError } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import type { DiagnosticCode } from '../support/diagnostic-codes.js';
+import { type Diagnostic, type SourcePosition, SwageError } from '../support/diagnostics.js';
+import { LIMITS } from '../support/limits.js';
 
 /** Gathers errors, so that one run reports several. */
 export class FaultList {

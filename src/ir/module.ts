@@ -3,9 +3,9 @@ import type { FeatureSet } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
 import { TARGET } from '../../isa/target-arguments.js';
 import { FEATURE_TABLES } from '../../isa/triples.js';
-import type { DiagnosticCode } from '../diagnostic-codes.js';
-import { type Diagnostic, fail } from '../diagnostics.js';
 import { Context } from '../support/context.js';
+import type { DiagnosticCode } from '../support/diagnostic-codes.js';
+import { type Diagnostic, fail } from '../support/diagnostics.js';
 import { ATTRIBUTES_OF, BUILDING, DATA_FIELDS, ITEM, SIGNATURE, TYPE } from './arguments.js';
 import {
   type DataAttributes,

@@ -1,4 +1,4 @@
-import type { SourcePosition } from '../diagnostics.js';
+import type { SourcePosition } from '../support/diagnostics.js';
 import { IntList } from '../support/int-list.js';
 
 /** A handle to a place in the front end's source. Zero is no place. */

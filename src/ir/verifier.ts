@@ -1,4 +1,4 @@
-import { alert, inStage, type Reporter, SwageError } from '../diagnostics.js';
+import { alert, inStage, type Reporter, SwageError } from '../support/diagnostics.js';
 import type { Body } from './body.js';
 import { FaultList } from './fault-list.js';
 import { type FunctionItem, type Item, isEntryPoint } from './items.js';

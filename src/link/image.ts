@@ -1,5 +1,4 @@
 import type { Target } from '../../isa/target.js';
-import { fail } from '../diagnostics.js';
 import type { ObjectArchitecture } from '../object/architecture.js';
 import {
   hasBytes,
@@ -12,6 +11,7 @@ import {
   thumbBit,
 } from '../object/object-code.js';
 import { alignUp } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
 
 /**
  * The in-memory linker. It lays objects out as one image: code and stubs; constants and the GOT;

@@ -1,8 +1,8 @@
 import { TargetError } from '../../isa/features.js';
 import { resolveTarget, type Target, type TargetOptions } from '../../isa/target.js';
-import type { Reporter } from '../diagnostics.js';
 import type { Module } from '../ir/module.js';
-import { sourceBytes } from '../source-text.js';
+import type { Reporter } from '../support/diagnostics.js';
+import { sourceBytes } from '../support/source-text.js';
 import { descriptorOf } from '../targets/index.js';
 import { Context } from './module/context.js';
 import { debugOrigins } from './module/debug-locations.js';

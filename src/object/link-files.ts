@@ -1,6 +1,6 @@
 import type { Target } from '../../isa/target.js';
-import { fail } from '../diagnostics.js';
 import { quoteName } from '../ir/text/names.js';
+import { fail } from '../support/diagnostics.js';
 import { definitionFile } from './coff/export-list.js';
 import { exportedSymbolsList } from './macho/export-list.js';
 import { type ObjectCode, type ObjectSymbol, UNPLACED_SYMBOL } from './object-code.js';

@@ -1,8 +1,8 @@
-import type { DiagnosticCode } from '../diagnostic-codes.js';
-import { fail, type SourcePosition } from '../diagnostics.js';
 import { hasNativeWidth, type Item, isDefined, isThreadLocal, symbolName } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { NOWHERE, type SourceMap } from '../ir/source-map.js';
+import type { DiagnosticCode } from '../support/diagnostic-codes.js';
+import { fail, type SourcePosition } from '../support/diagnostics.js';
 import type { ObjectArchitecture } from './architecture.js';
 import type { CodeRelocation, DataRange } from './machine-code.js';
 import type { InstructionSet, ObjectSymbol, SectionKind, SectionTraits } from './object-code.js';

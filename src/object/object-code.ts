@@ -1,8 +1,8 @@
 import type { FeatureSet } from '../../isa/features.js';
 import type { Target } from '../../isa/target.js';
-import type { SourcePosition } from '../diagnostics.js';
 import type { Visibility } from '../ir/items.js';
 import type { SourceMap } from '../ir/source-map.js';
+import type { SourcePosition } from '../support/diagnostics.js';
 import type { ObjectArchitecture } from './architecture.js';
 import type { DataRange, MachineCode, RelocationKind } from './machine-code.js';
 import type { FrameEvents } from './unwind/frame-events.js';

@@ -1,6 +1,6 @@
-import type { DiagnosticCode } from '../diagnostic-codes.js';
-import { fail } from '../diagnostics.js';
 import { quoteName } from '../ir/text/names.js';
+import type { DiagnosticCode } from '../support/diagnostic-codes.js';
+import { fail } from '../support/diagnostics.js';
 import type { ObjectCode, ObjectSymbol } from './object-code.js';
 
 /** Errors for what the IR allows and one object format does not, at the item that asks for it. */

@@ -1,5 +1,5 @@
 import { type Item, isDefined, isZeroField } from '../ir/items.js';
-import { LIMITS } from '../limits.js';
+import { LIMITS } from '../support/limits.js';
 import type { ObjectBuilder } from './object-builder.js';
 
 /** Whether the file only says how large the item is, and holds none of its bytes. */

@@ -1,5 +1,5 @@
 import type { Target } from '../../isa/target.js';
-import { inStage } from '../diagnostics.js';
+import { inStage } from '../support/diagnostics.js';
 import { writeCoff } from './coff/writer.js';
 import { writeElf } from './elf/writer.js';
 import { writeMachO } from './macho/writer.js';

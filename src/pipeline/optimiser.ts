@@ -1,4 +1,3 @@
-import { inStage } from '../diagnostics.js';
 import type { Body } from '../ir/body.js';
 import type { FunctionItem, OptimizeLevel } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
@@ -7,6 +6,7 @@ import { type Callees, Inliner } from '../opt/calls/inliner.js';
 import { adviceAgainst, insists } from '../opt/calls/policy.js';
 import { reportInlined, reportRefused } from '../opt/calls/report.js';
 import { Template } from '../opt/calls/template.js';
+import { inStage } from '../support/diagnostics.js';
 import { lazy } from '../support/lazy.js';
 import type { Scratch } from '../support/scratch.js';
 import { machineFor } from '../targets/index.js';

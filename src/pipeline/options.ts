@@ -1,8 +1,8 @@
 import type { FeatureSet } from '../../isa/features.js';
-import type { Reporter } from '../diagnostics.js';
 import type { OptimizeLevel } from '../ir/items.js';
 import type { LayoutOptions } from '../object/placement.js';
 import type { TableOptions } from '../object/tables.js';
+import type { Reporter } from '../support/diagnostics.js';
 
 /** A function as one pass has left it. */
 export interface PassDump {

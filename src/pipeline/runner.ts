@@ -1,9 +1,9 @@
 import { closestName } from '../../isa/suggest.js';
-import { BOUNDS } from '../bounds.js';
-import { blame, fail, SwageError } from '../diagnostics.js';
 import type { ControlFlow } from '../ir/control-flow.js';
 import { printBody } from '../ir/text/printer.js';
 import { verifyAfter } from '../ir/verifier.js';
+import { BOUNDS } from '../support/bounds.js';
+import { blame, fail, SwageError } from '../support/diagnostics.js';
 import type { CompileOptions, PassTime } from './options.js';
 import type { Analysis, Unit } from './unit.js';
 

@@ -1,6 +1,6 @@
-import { fail } from '../diagnostics.js';
 import { Image, type Resolver } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
+import { fail } from '../support/diagnostics.js';
 import type { Executor } from './engine.js';
 import { Heap } from './heap.js';
 

@@ -1,12 +1,12 @@
 import { checkRecord, describe } from '../builder/describe.js';
-import { compile } from '../compile.js';
-import { fail } from '../diagnostics.js';
 import type { Value } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
 import { type FunctionItem, isDefined, symbolName } from '../ir/items.js';
 import { Module } from '../ir/module.js';
 import { Type } from '../ir/types.js';
 import type { ObjectCode } from '../object/object-code.js';
+import { compile } from '../pipeline/compile.js';
+import { fail } from '../support/diagnostics.js';
 import { isExported } from './base-program.js';
 import type { Executor, Gate } from './engine.js';
 import { Marshaller } from './marshaller.js';

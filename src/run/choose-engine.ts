@@ -1,9 +1,9 @@
 import type { FeatureSet } from '../../isa/features.js';
-import { fail } from '../diagnostics.js';
 import type { Value } from '../ir/body.js';
 import { isDefined } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { opName } from '../ir/operations.js';
+import { fail } from '../support/diagnostics.js';
 import { descriptorOf } from '../targets/index.js';
 import type { Engine } from './engine.js';
 import { NATIVE } from './engines/native.js';

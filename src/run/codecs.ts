@@ -2,7 +2,6 @@ import { type DataType, layoutOf, type Struct } from '../builder/data-types.js';
 import { describe } from '../builder/describe.js';
 import { type ParameterType, splitExtension } from '../builder/signatures.js';
 import { resolveType } from '../builder/type-names.js';
-import { fail } from '../diagnostics.js';
 import { counted } from '../ir/fault-list.js';
 import type { Module } from '../ir/module.js';
 import {
@@ -15,6 +14,7 @@ import {
   Type,
   typeName,
 } from '../ir/types.js';
+import { fail } from '../support/diagnostics.js';
 import { checkView } from './loan.js';
 
 /** Gives the address at which the code will find an array's bytes. */

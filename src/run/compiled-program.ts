@@ -1,9 +1,9 @@
 import { closestName } from '../../isa/suggest.js';
-import { fail } from '../diagnostics.js';
 import { type FunctionItem, symbolName } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import type { Resolver } from '../link/image.js';
 import type { ObjectCode } from '../object/object-code.js';
+import { fail } from '../support/diagnostics.js';
 import { AddressSpace } from './address-space.js';
 import { BaseProgram, type Entry, isExported } from './base-program.js';
 import { aftermath, type Imports } from './callbacks.js';

@@ -1,6 +1,6 @@
 import { describe } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
 import { alignUp } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
 import type { Executor } from './engine.js';
 
 const ALIGN = 64;

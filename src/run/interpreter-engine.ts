@@ -1,9 +1,9 @@
-import { fail } from '../diagnostics.js';
 import { UndefinedBehaviour } from '../ir/interpreter/integers.js';
 import { Interpreter, type InterpreterOptions } from '../ir/interpreter/interpreter.js';
 import { isDefined } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { bitsFromBytes, bitsToBytes } from '../support/bits.js';
+import { fail } from '../support/diagnostics.js';
 import { BaseProgram, type Entry } from './base-program.js';
 import { checkAddress, checkAllocationSize, checkSize } from './heap.js';
 import { checkView } from './loan.js';

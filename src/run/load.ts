@@ -1,10 +1,10 @@
-import { alert, fail, SwageError } from '../diagnostics.js';
 import type { FunctionItem } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { compareModules } from '../ir/verifier/across-modules.js';
 import { verify } from '../ir/verifier.js';
 import type { ObjectSymbol } from '../object/object-code.js';
-import { generateCode } from '../pipeline.js';
+import { generateCode } from '../pipeline/compile.js';
+import { alert, fail, SwageError } from '../support/diagnostics.js';
 import type { BaseProgram } from './base-program.js';
 import { Imports } from './callbacks.js';
 import { chooseEngine } from './choose-engine.js';

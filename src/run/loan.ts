@@ -1,5 +1,5 @@
 import { hasBytes } from '../../isa/arguments.js';
-import { fail } from '../diagnostics.js';
+import { fail } from '../support/diagnostics.js';
 
 export function checkView<View extends ArrayBufferView>(view: View): View {
   if (ArrayBuffer.isView(view) && hasBytes(view)) return view;

@@ -1,10 +1,10 @@
 import { layoutOf } from '../builder/data-types.js';
 import { type ParameterType, type Written, writtenOf } from '../builder/signatures.js';
-import { fail, SwageError } from '../diagnostics.js';
 import { counted } from '../ir/fault-list.js';
 import { type FunctionItem, hasNativeWidth } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { alignUp } from '../support/bits.js';
+import { fail, SwageError } from '../support/diagnostics.js';
 import { type Codec, codecOf, type Pin } from './codecs.js';
 import { type Slot, slotsOf } from './thunks.js';
 

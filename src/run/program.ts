@@ -1,6 +1,6 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Func, ParameterTypes, ResultType } from '../builder/signatures.js';
-import type { CompileOptions } from '../pipeline.js';
+import type { CompileOptions } from '../pipeline/compile.js';
 import type { Callable } from './js-types.js';
 
 export type EngineName = 'native' | 'unicorn' | 'qemu' | 'interpreter';

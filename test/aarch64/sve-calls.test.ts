@@ -2,9 +2,9 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { cached, contentsOf, inScratch, run } from '../../scripts/programs/tools.js';
 import { compile, parse, resolveTarget, writeObject } from '../../src/index.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { cached, contentsOf, inScratch, run } from '../../tools/programs/tools.js';
 import { LINUX } from './support.js';
 
 /** The SVE procedure call standard, against C compilers in both directions. */

@@ -1,10 +1,10 @@
 import { describe, expect, it } from 'vitest';
 import { countInnerLoops } from '../../bench/simd/inner-loops.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
 import type { FunctionBuilder, Value } from '../../src/index.js';
 import { parse, resolveTarget } from '../../src/index.js';
 import { Type, typeNamed } from '../../src/ir/types.js';
 import { load } from '../../src/run/index.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
 import { type Case, operand } from '../operations/case.js';
 import { buildAll, checkCases } from '../operations/harness.js';
 import { sampleRows } from '../operations/values.js';

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { AddressSpace } from '../../src/run/address-space.js';
 import { QEMU } from '../../src/run/engines/qemu.js';
 import { UNICORN } from '../../src/run/engines/unicorn.js';

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
 import { lowerCalls, ModuleCalls } from '../../src/codegen/calls/lower-calls.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { verify } from '../../src/ir/verifier.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/index.js';
 
 const LINUX = resolveTarget({ triple: 'x86_64-linux-gnu' });

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
 import { compile, parse, verify, writeObject } from '../../src/index.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { load } from '../../src/run/index.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 
 /** Calls between A32 and T32, within Swage's code and to and from gcc's. */
 

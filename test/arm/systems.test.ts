@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ARM_FEATURES } from '../../isa/arm/features.js';
 import { resolveTarget, type TargetOptions } from '../../isa/target.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
 import { compile, parse, writeObject } from '../../src/index.js';
 import { load } from '../../src/run/index.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 import { checkRuns, parseFiletest } from '../filetests/filetest.js';
 import { instructionsOf } from '../support/instructions.js';
 

@@ -7,7 +7,7 @@ import { isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { checkAllocation } from '../../src/codegen/regalloc/checker.js';
 import type { FunctionItem } from '../../src/ir/items.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { generateCode } from '../../src/pipeline.js';
+import { generateCode } from '../../src/pipeline/compile.js';
 import { descriptorOf } from '../../src/targets/index.js';
 
 const SOURCE = `

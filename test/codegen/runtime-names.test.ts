@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { run } from '../../scripts/programs/tools.js';
 import { compile, parse, readLlvm, resolveTarget, writeObject } from '../../src/index.js';
 import { OPERATIONS } from '../../src/ir/operations.js';
+import { run } from '../../tools/programs/tools.js';
 import { libraryCalls, NEWER_CALLS } from '../llvm/library-calls.js';
 import { casesFor, OPERATION_NAMES } from '../operations/catalogue.js';
 import { buildAll, checkCases } from '../operations/harness.js';

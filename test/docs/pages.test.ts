@@ -43,7 +43,8 @@ test('every link leads to a file, and to a heading if it names one', () => {
 });
 
 test('every path of the source that a page names exists', () => {
-  const paths = /(?<=`)(?:src|isa|abi|test|bench|scripts|examples|playground)\/[\w./-]*(?=`)/g;
+  const paths =
+    /(?<=`)(?:src|isa|abi|test|bench|scripts|tools|examples|playground)\/[\w./-]*(?=`)/g;
   const missing = PAGES.flatMap((page) =>
     (proseOf(page).match(paths) ?? [])
       .filter((path) => !existsSync(join(ROOT, path)))

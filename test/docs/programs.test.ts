@@ -20,7 +20,7 @@ beforeAll(() => {
   copyFileSync(join(ROOT, 'package.json'), join(project, 'package.json'));
   symlinkSync(join(ROOT, 'node_modules'), join(project, 'node_modules'));
   succeed(project, TSC, '-p', ROOT, '--outDir', 'dist', '--noCheck');
-  succeed(project, process.execPath, 'dist/scripts/bundle/main.js');
+  succeed(project, process.execPath, 'dist/tools/bundle/main.js');
   writeNamedBlocks(project);
   const files = Object.fromEntries(PROGRAMS.map(({ name, text }) => [`${name}.ts`, text]));
   compileProject(project, files, { types: ['node'], skipLibCheck: true });

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
 import { FEATURE_TABLES, TRIPLES } from '../../isa/triples.js';
-import { DIAGNOSTIC_CODES } from '../../src/diagnostic-codes.js';
+import { DIAGNOSTIC_CODES } from '../../src/support/diagnostic-codes.js';
 import { swage } from '../cli/support.js';
 import { expectGenerated, table } from './generated.js';
 import { filesIn, read } from './pages.js';
@@ -54,7 +54,7 @@ test('the diagnostics are current; `npm run docs` rewrites them', () => {
 
 // That the source uses no other code is for `tsc` to check.
 test('the source uses every code of a diagnostic', () => {
-  const files = filesIn('src', '.ts').filter((path) => path !== 'src/diagnostic-codes.ts');
+  const files = filesIn('src', '.ts').filter((path) => path !== 'src/support/diagnostic-codes.ts');
   const sources = files.map(read);
   const isUsed = (name) => {
     const [, start, end] = name.match(/^(.*?)(\w+)$/);

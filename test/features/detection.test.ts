@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
 import { CPUID_BITS } from '../../isa/x86_64/cpuid.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { hostFeatures, load } from '../../src/run/index.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 
 /** `has_feature` against real C libraries, on QEMU's models of CPUs with and without a feature. */
 

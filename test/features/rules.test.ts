@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { SwageError } from '../../src/diagnostics.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { print } from '../../src/ir/text/printer.js';
 import { verify } from '../../src/ir/verifier.js';
 import { readLlvm } from '../../src/llvm/reader.js';
+import { SwageError } from '../../src/support/diagnostics.js';
 
 /** Each diagnostic as `line code: message`. `|` stands for a new line. */
 function diagnose(text: string, triple = 'x86_64-linux-gnu') {

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { Wine } from '../../scripts/programs/wine.js';
+import { Wine } from '../../tools/programs/wine.js';
 import { objectOfC, sourcePath, workspace } from './support.js';
 
 /** Clang's IR for Microsoft's ABI becomes a DLL, which a MinGW program calls under Wine. */

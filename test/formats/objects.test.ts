@@ -2,11 +2,11 @@ import { writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { Module } from '../../src/ir/module.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { exportList } from '../../src/object/link-files.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { inScratchDirectory, swage } from '../cli/support.js';
 import { codeOf, objectOf, source, workspace } from './support.js';
 

@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, expect } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 
 export const sourcePath = (name) => join(import.meta.dirname, 'sources', name);
 export const source = (name) => readFileSync(sourcePath(name), 'utf8');

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { Wine } from '../../scripts/programs/wine.js';
 import { exportList, rootObject } from '../../src/object/link-files.js';
 import { writeObject } from '../../src/object/write.js';
+import { Wine } from '../../tools/programs/wine.js';
 import { FRAME_NAMES, FRAMES } from './frames.js';
 import {
   CHECKS,

@@ -4,12 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished, test } from 'vitest';
-import { FUZZED } from '../../scripts/fuzz/campaign.js';
-import { generate } from '../../scripts/fuzz/generator/program.js';
-import { Sandbox } from '../../scripts/fuzz/sandbox.js';
-import { expectedResults, runTrial } from '../../scripts/fuzz/trial.js';
+import { FUZZED } from '../../tools/fuzz/campaign.js';
+import { generate } from '../../tools/fuzz/generator/program.js';
+import { Sandbox } from '../../tools/fuzz/sandbox.js';
+import { expectedResults, runTrial } from '../../tools/fuzz/trial.js';
 
-const MAIN = fileURLToPath(new URL('../../dist/scripts/fuzz/main.js', import.meta.url));
+const MAIN = fileURLToPath(new URL('../../dist/tools/fuzz/main.js', import.meta.url));
 const PLANT = new URL('faulty-selector.js', import.meta.url).href;
 
 function trialOf(...lines: string[]) {

@@ -1,7 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { batchesOf, FUZZED } from '../../scripts/fuzz/campaign.js';
-import { generate } from '../../scripts/fuzz/generator/program.js';
 import { ATTRIBUTES } from '../../src/ir/attributes.js';
 import type { Body, Value } from '../../src/ir/body.js';
 import { ControlFlow } from '../../src/ir/control-flow.js';
@@ -9,6 +7,8 @@ import { OPERATIONS, opName } from '../../src/ir/operations.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { ALL_TYPES, typeName } from '../../src/ir/types.js';
 import { verify } from '../../src/ir/verifier.js';
+import { batchesOf, FUZZED } from '../../tools/fuzz/campaign.js';
+import { generate } from '../../tools/fuzz/generator/program.js';
 
 const named = (name: string) => FUZZED.find((each) => each.name === name);
 

@@ -1,9 +1,9 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { batchesOf, type Finding, FUZZED, runBatch } from '../../scripts/fuzz/campaign.js';
-import { runTrial } from '../../scripts/fuzz/trial.js';
 import { LoopWrites } from '../../src/analysis/loop-writes.js';
 import { Allocation, isRegister } from '../../src/codegen/regalloc/allocation.js';
 import { Body } from '../../src/ir/body.js';
+import { batchesOf, type Finding, FUZZED, runBatch } from '../../tools/fuzz/campaign.js';
+import { runTrial } from '../../tools/fuzz/trial.js';
 import type { Level } from '../support/configurations.js';
 
 /**

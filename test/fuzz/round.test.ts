@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { batchesOf, FUZZED, runBatch } from '../../scripts/fuzz/campaign.js';
-import { runTrial } from '../../scripts/fuzz/trial.js';
+import { batchesOf, FUZZED, runBatch } from '../../tools/fuzz/campaign.js';
+import { runTrial } from '../../tools/fuzz/trial.js';
 import { canRun, type Level, matchesFilter } from '../support/configurations.js';
 
 /** A short round of `npm run fuzz`. Each configuration takes its own seeds, at one level. */

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { runBothBuilds } from '../../scripts/programs/build.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { ROOT } from '../../scripts/programs/tools.js';
+import { runBothBuilds } from '../../tools/programs/build.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { ROOT } from '../../tools/programs/tools.js';
 
 const SOURCE = join(ROOT, 'test/llvm/sources/features.c');
 

@@ -1,7 +1,7 @@
 import { readFileSync, truncateSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { compile, parse, readLlvm, resolveTarget, writeObject } from '../../src/index.js';
-import { LIMITS } from '../../src/limits.js';
+import { LIMITS } from '../../src/support/limits.js';
 import { inScratchDirectory, swage } from '../cli/support.js';
 
 inScratchDirectory({ 'huge.ll': '' });

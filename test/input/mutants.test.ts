@@ -1,10 +1,10 @@
 import { expect, test } from 'vitest';
-import { judge } from '../../scripts/mutate/judge.js';
-import { mutantNumbered } from '../../scripts/mutate/mutants.js';
-import { loadSeeds } from '../../scripts/mutate/seeds.js';
-import { judgeEach } from '../../scripts/mutate/watchdog.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { fail } from '../../src/diagnostics.js';
+import { fail } from '../../src/support/diagnostics.js';
+import { judge } from '../../tools/mutate/judge.js';
+import { mutantNumbered } from '../../tools/mutate/mutants.js';
+import { loadSeeds } from '../../tools/mutate/seeds.js';
+import { judgeEach } from '../../tools/mutate/watchdog.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
 import { GCD } from '../cli/support.js';
 
 test('damaged files give an object, or diagnostics with a place and a fix', async () => {

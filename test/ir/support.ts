@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { resolveTarget } from '../../isa/target.js';
-import { SwageError } from '../../src/diagnostics.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { verify } from '../../src/ir/verifier.js';
+import { SwageError } from '../../src/support/diagnostics.js';
 
 export const X86 = resolveTarget({ triple: 'x86_64-linux-gnu' });
 export const ARM = resolveTarget({ triple: 'armv7-none-eabi' });

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { SwageError } from '../../src/diagnostics.js';
 import { verify } from '../../src/ir/verifier.js';
 import { readLlvm } from '../../src/llvm/reader.js';
+import { SwageError } from '../../src/support/diagnostics.js';
 
 const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
 const read = (text: string) => readLlvm(Buffer.from(text), { file: 'in.ll', target });

@@ -4,10 +4,10 @@ import { describe, expect, test } from 'vitest';
 import { findFeature } from '../../isa/features.js';
 import { resolveTarget } from '../../isa/target.js';
 import { TRIPLES } from '../../isa/triples.js';
-import { compile } from '../../src/compile.js';
 import { FUNCTION_ATTRIBUTES, PARAMETER_ATTRIBUTES } from '../../src/llvm/meanings/attributes.js';
 import { addedFeatures } from '../../src/llvm/meanings/features.js';
 import { readLlvm } from '../../src/llvm/reader.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { assemblyOf, irOf, textOf } from './support.js';
 
 const X86 = 'x86_64-linux-gnu';

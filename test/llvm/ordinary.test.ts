@@ -3,11 +3,11 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { emitLlvm, expectedOutput } from '../../scripts/programs/build.js';
-import { TOOLCHAINS } from '../../scripts/programs/toolchains.js';
-import { compile } from '../../src/compile.js';
 import { llvmTarget, readLlvm } from '../../src/llvm/reader.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { descriptorOf } from '../../src/targets/index.js';
+import { emitLlvm, expectedOutput } from '../../tools/programs/build.js';
+import { TOOLCHAINS } from '../../tools/programs/toolchains.js';
 import { irOf, outputOf, source, textOf, withTarget } from './support.js';
 
 /** What everyday tools write, beyond plain C from a recent clang. */

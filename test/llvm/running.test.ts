@@ -1,13 +1,13 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, describe, expect, test } from 'vitest';
-import { clangObject, emitLlvm, expectedOutput, link } from '../../scripts/programs/build.js';
-import { TOOLCHAINS, type Toolchain } from '../../scripts/programs/toolchains.js';
-import { cached, contentsOf, inScratch, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { verify } from '../../src/ir/verifier.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { clangObject, emitLlvm, expectedOutput, link } from '../../tools/programs/build.js';
+import { TOOLCHAINS, type Toolchain } from '../../tools/programs/toolchains.js';
+import { cached, contentsOf, inScratch, run } from '../../tools/programs/tools.js';
 import { operationCases } from './operation-cases.js';
 import { passingCases, refusedTypes } from './passing-cases.js';
 import { source, withTarget } from './support.js';

@@ -1,12 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { emitLlvm, link } from '../../scripts/programs/build.js';
-import type { Toolchain } from '../../scripts/programs/toolchains.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { emitLlvm, link } from '../../tools/programs/build.js';
+import type { Toolchain } from '../../tools/programs/toolchains.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 
 export const source = (name: string) => join(import.meta.dirname, 'sources', name);
 export const textOf = (name: string) => readFileSync(source(name), 'utf8');

@@ -4,10 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
 
 const target = resolveTarget({ triple: 'x86_64-linux-gnu' });
 const objectOf = (text, to = target) => writeObject(compile(parse(text, to)));

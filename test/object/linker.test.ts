@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { flatBinary, Image } from '../../src/link/image.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { NativeExecutor } from '../../src/run/host/native-executor.js';
 import { toHex } from '../support/assemblers.js';
 

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { assemble } from '../../src/object/assemble.js';
 import { listing } from '../../src/object/listing.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { X86_64_OBJECTS } from '../../src/targets/x86_64/object/architecture.js';
 import { X86_64_RELOCATIONS } from '../../src/targets/x86_64/object/relocations.js';
 import { toHex } from '../support/assemblers.js';

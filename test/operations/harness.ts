@@ -1,7 +1,6 @@
 import { writeSync } from 'node:fs';
 import { expect } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { SwageError } from '../../src/diagnostics.js';
 import type { Value } from '../../src/ir/body.js';
 import { FunctionBuilder } from '../../src/ir/builder.js';
 import { floatFromBits } from '../../src/ir/constants.js';
@@ -23,6 +22,7 @@ import {
 import { interpret } from '../../src/run/interpreter-engine.js';
 import type { Program } from '../../src/run/program.js';
 import { alignUp, bitsFromBytes, bitsToBytes } from '../../src/support/bits.js';
+import { SwageError } from '../../src/support/diagnostics.js';
 import {
   type Configuration,
   type Level,

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { print } from '../../src/index.js';
-import { runPasses } from '../../src/pipeline.js';
+import { runPasses } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/index.js';
 import { checkRuns, parseFiletest, textOf } from '../filetests/filetest.js';
 

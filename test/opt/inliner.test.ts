@@ -1,11 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { printItems } from '../../src/ir/text/printer.js';
 import { verify } from '../../src/ir/verifier.js';
 import { readLlvm } from '../../src/llvm/reader.js';
-import { optimizeModule } from '../../src/pipeline.js';
+import { compile, optimizeModule } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/index.js';
 import { swage } from '../cli/support.js';
 

@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { FUZZED } from '../../scripts/fuzz/campaign.js';
-import { generate } from '../../scripts/fuzz/generator/program.js';
-import { entryOf, INPUTS } from '../../scripts/fuzz/trial.js';
 import { joinLanes, splitLanes } from '../../src/ir/interpreter/evaluate.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { isNative, type Type } from '../../src/ir/types.js';
 import { interpret } from '../../src/run/interpreter-engine.js';
+import { FUZZED } from '../../tools/fuzz/campaign.js';
+import { generate } from '../../tools/fuzz/generator/program.js';
+import { entryOf, INPUTS } from '../../tools/fuzz/trial.js';
 import { checkRuns, FILETESTS, parseFiletest } from '../filetests/filetest.js';
 import { type Case, isLiteral } from '../operations/case.js';
 import { casesFor, OPERATION_NAMES } from '../operations/catalogue.js';

@@ -1,13 +1,13 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { runBothBuilds, UNOPTIMISED } from '../../scripts/programs/build.js';
-import { csmith } from '../../scripts/programs/programs.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
 import { Loops } from '../../src/analysis/loops.js';
 import type { Body } from '../../src/ir/body.js';
 import { ControlFlow } from '../../src/ir/control-flow.js';
 import { opName } from '../../src/ir/operations.js';
 import { parse } from '../../src/ir/text/parser.js';
+import { runBothBuilds, UNOPTIMISED } from '../../tools/programs/build.js';
+import { csmith } from '../../tools/programs/programs.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
 import { applyPass, PASSES } from './passes.js';
 
 /** What the optimiser leaves of naive code. `|` stands for a new line. */

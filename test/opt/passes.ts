@@ -1,5 +1,5 @@
 import type { Module } from '../../src/ir/module.js';
-import { optimizeModule, runPasses } from '../../src/pipeline.js';
+import { optimizeModule, runPasses } from '../../src/pipeline/compile.js';
 
 /** Changes every function in place, and verifies it. */
 export type Pass = (module: Module) => unknown;

@@ -8,7 +8,7 @@ import { opName } from '../../src/ir/operations.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { print } from '../../src/ir/text/printer.js';
 import { Type } from '../../src/ir/types.js';
-import { runPasses } from '../../src/pipeline.js';
+import { runPasses } from '../../src/pipeline/compile.js';
 import { applyPass, PASSES, type Pass } from './passes.js';
 
 /** Each pass makes the change that it should, and no other. `|` stands for a new line. */

@@ -2,8 +2,8 @@ import { existsSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
-import { buildPlayground } from '../../scripts/playground/build.js';
-import { serve } from '../../scripts/playground/serve.js';
+import { buildPlayground } from '../../tools/playground/build.js';
+import { serve } from '../../tools/playground/serve.js';
 
 /** With these, the browser asks nothing of the network on its own account. */
 const FLAGS = [

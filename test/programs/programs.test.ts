@@ -1,7 +1,7 @@
 import { beforeEach, describe, expect, test } from 'vitest';
-import { runBothBuilds, UNOPTIMISED } from '../../scripts/programs/build.js';
-import { csmith, driver, type Program, sqlite, stbImage } from '../../scripts/programs/programs.js';
-import { TOOLCHAINS } from '../../scripts/programs/toolchains.js';
+import { runBothBuilds, UNOPTIMISED } from '../../tools/programs/build.js';
+import { csmith, driver, type Program, sqlite, stbImage } from '../../tools/programs/programs.js';
+import { TOOLCHAINS } from '../../tools/programs/toolchains.js';
 
 /** Each of these ends at once. `npm run campaign` goes through hundreds. */
 const SEEDS = [1, 2, 3, 4];

@@ -1,14 +1,14 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterEach, expect, test, vi } from 'vitest';
-import { UNOPTIMISED } from '../../scripts/programs/build.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { inScratch } from '../../scripts/programs/tools.js';
-import { isFault, tortureTable } from '../../scripts/programs/torture/table.js';
-import { optionsIn, tortureTests } from '../../scripts/programs/torture/tests.js';
-import { judgeTests, TORTURED } from '../../scripts/programs/torture/verdicts.js';
 import { Selector } from '../../src/codegen/selector.js';
 import { Op } from '../../src/ir/op.js';
+import { UNOPTIMISED } from '../../tools/programs/build.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { inScratch } from '../../tools/programs/tools.js';
+import { isFault, tortureTable } from '../../tools/programs/torture/table.js';
+import { optionsIn, tortureTests } from '../../tools/programs/torture/tests.js';
+import { judgeTests, TORTURED } from '../../tools/programs/torture/verdicts.js';
 
 /** `npm run campaign -- --torture` runs all of them. */
 const SAMPLE = `20000112-1 920302-1 920612-1 930529-1 bitfld-1 complex-5 memcpy-2 pr23135

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { resolveTarget, type TargetOptions } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { listing } from '../../src/object/listing.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/index.js';
 import { checkRuns, FILETESTS, parseFiletest } from '../filetests/filetest.js';
 import { randomBits } from '../operations/values.js';

@@ -4,12 +4,12 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, describe, expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { verify } from '../../src/ir/verifier.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { listing } from '../../src/object/listing.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 
 const directory = mkdtempSync(join(tmpdir(), 'swage-test-'));
 const path = (name: string) => join(directory, name);

@@ -2,10 +2,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { describe, expect, it } from 'vitest';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { inScratch, run } from '../../scripts/programs/tools.js';
 import { compile, parse, resolveTarget, writeObject } from '../../src/index.js';
 import { hostFeatures, load } from '../../src/run/index.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 import { CONFIGURATIONS, canRun, loadOn } from '../support/configurations.js';
 
 const SAXPY = readFileSync(new URL('saxpy.ir', import.meta.url), 'utf8');

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { compile, parse, resolveTarget } from '../../src/index.js';
 import { printBody } from '../../src/ir/text/printer.js';
-import { optimizeModule, runPasses, settle } from '../../src/pipeline.js';
+import { optimizeModule, runPasses, settle } from '../../src/pipeline/compile.js';
 import { interpret } from '../../src/run/interpreter-engine.js';
 import { parseFiletest } from '../filetests/filetest.js';
 import { faultsIn, faultsOf, inFunction, X86 } from '../ir/support.js';

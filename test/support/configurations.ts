@@ -1,12 +1,8 @@
-import {
-  ALL_CONFIGURATIONS,
-  type Configuration,
-  type Level,
-} from '../../scripts/configurations.js';
 import type { Module } from '../../src/ir/module.js';
 import { load } from '../../src/run/index.js';
+import { ALL_CONFIGURATIONS, type Configuration, type Level } from '../../tools/configurations.js';
 
-export * from '../../scripts/configurations.js';
+export * from '../../tools/configurations.js';
 
 /** Whether `text` matches the regular expression in an environment variable, if that is set. */
 export function matchesFilter(variable: string, text: string) {

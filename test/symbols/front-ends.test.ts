@@ -1,12 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { cached, contentsOf, ROOT, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { print } from '../../src/ir/text/printer.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/load.js';
+import { cached, contentsOf, ROOT, run } from '../../tools/programs/tools.js';
 import { inWorkshop, X86_64 } from './support.js';
 
 const bySwage = (shop, name, path) =>

@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { compile } from '../../src/compile.js';
 import { Module } from '../../src/ir/module.js';
 import { Type } from '../../src/ir/types.js';
 import { exportList, rootObject } from '../../src/object/link-files.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { giving, inWorkshop, SYSTEMS, withEachLinker, X86_64 } from './support.js';
 
 const printing = (declarations, format, ...values) => `#include <stdio.h>

@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { print } from '../../src/ir/text/printer.js';
 import { exportList, rootObject } from '../../src/object/link-files.js';
 import { listing } from '../../src/object/listing.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { load } from '../../src/run/load.js';
 import { inScratchDirectory, swage } from '../cli/support.js';
 import { giving, SYSTEMS, X86_64 } from './support.js';

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { resolveTarget } from '../../isa/target.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { cached, inScratch, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { cached, inScratch, run } from '../../tools/programs/tools.js';
 
 /** A Linux target, with the tools that link and run its programs. */
 function system(name, triple, nop) {

@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
 import { resolveTarget } from '../../isa/target.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { flatBinary } from '../../src/link/image.js';
 import { listing } from '../../src/object/listing.js';
+import { compile } from '../../src/pipeline/compile.js';
 import { inWorkshop, SYSTEMS, withEachLinker } from './support.js';
 
 /** `step` adds to four variables, with values live across their lookups, and gives the sum. */

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { inScratch, run } from '../../scripts/programs/tools.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 import { DUPLICATE, shapesFor } from './shapes.js';
 import { compiled, LINKERS, link, SYSTEMS, sample, writeModule } from './support.js';
 

@@ -1,11 +1,11 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { inScratch, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { runsOf } from '../../src/object/object-code.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { inScratch, run } from '../../tools/programs/tools.js';
 import { shapesFor } from './shapes.js';
 import {
   compiled,

@@ -4,11 +4,11 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { resolveTarget } from '../../isa/target.js';
-import { toolchainNamed } from '../../scripts/programs/toolchains.js';
-import { cached, contentsOf, run } from '../../scripts/programs/tools.js';
-import { compile } from '../../src/compile.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { writeObject } from '../../src/object/write.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { toolchainNamed } from '../../tools/programs/toolchains.js';
+import { cached, contentsOf, run } from '../../tools/programs/tools.js';
 import { matchesFilter } from '../support/configurations.js';
 
 function system(name, toolchain, options, cpu?) {

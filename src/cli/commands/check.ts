@@ -1,8 +1,8 @@
-import { type Diagnostic, SwageError } from '../../diagnostics.js';
 import type { Module } from '../../ir/module.js';
 import { compareModules } from '../../ir/verifier/across-modules.js';
 import { verify } from '../../ir/verifier.js';
-import { settle } from '../../pipeline.js';
+import { settle } from '../../pipeline/compile.js';
+import { type Diagnostic, SwageError } from '../../support/diagnostics.js';
 import { type Command, UsageError } from '../command.js';
 import { readModule, TARGET_FLAGS } from '../read-module.js';
 

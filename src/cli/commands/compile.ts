@@ -1,6 +1,5 @@
 import { parse as parsePath, resolve } from 'node:path';
 import type { Target } from '../../../isa/target.js';
-import { compile } from '../../compile.js';
 import type { Module } from '../../ir/module.js';
 import { printItems } from '../../ir/text/printer.js';
 import { verify } from '../../ir/verifier.js';
@@ -9,8 +8,8 @@ import { exportList, rootObject } from '../../object/link-files.js';
 import { listing } from '../../object/listing.js';
 import type { ObjectCode } from '../../object/object-code.js';
 import { writeObject } from '../../object/write.js';
-import type { CompileOptions } from '../../pipeline.js';
-import { optimizeModule, settle } from '../../pipeline.js';
+import type { CompileOptions } from '../../pipeline/compile.js';
+import { compile, optimizeModule, settle } from '../../pipeline/compile.js';
 import { lazy } from '../../support/lazy.js';
 import { type Command, OPTIMIZE_FLAG, optimizeLevel, UsageError } from '../command.js';
 import { isSameFile } from '../files.js';

@@ -1,7 +1,7 @@
 import type { Target } from '../../../isa/target.js';
 import type { ConformResult } from '../../conform/index.js';
 import { conform } from '../../conform/index.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import {
   type Arguments,
   type Command,

@@ -1,9 +1,9 @@
 import { closestName } from '../../../isa/suggest.js';
-import { fail } from '../../diagnostics.js';
 import { type FunctionItem, isDefined } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { load } from '../../run/load.js';
 import type { EngineName } from '../../run/program.js';
+import { fail } from '../../support/diagnostics.js';
 import { formatResults, parseCallArguments } from '../call-values.js';
 import { type Command, OPTIMIZE_FLAG, optimizeLevel, UsageError } from '../command.js';
 import { readModule, TARGET_FLAGS } from '../read-module.js';

@@ -10,8 +10,6 @@
 
 import type { AbiRegister } from '../../../abi/types.js';
 import type { FeatureSet } from '../../../isa/features.js';
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { fail } from '../../diagnostics.js';
 import {
   type Block,
   type Body,
@@ -25,6 +23,8 @@ import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import type { Module } from '../../ir/module.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { fail } from '../../support/diagnostics.js';
 import { ArgumentAreas } from './argument-areas.js';
 import { Bridges } from './bridges.js';
 import { CallPlan } from './call-plan.js';

@@ -12,11 +12,11 @@ import type {
 } from '../../../abi/types.js';
 import type { Target } from '../../../isa/target.js';
 import type { AbiName } from '../../../isa/triples.js';
-import { fail } from '../../diagnostics.js';
 import { cSignature, cType } from '../../ir/c-types.js';
 import { type Parameter, type Signature, valueTypeOf } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { type FieldType, isNative, TYPE_LIMIT } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { checkFrameSize } from '../frame.js';
 import { arrivalType } from './pieces.js';
 

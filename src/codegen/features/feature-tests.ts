@@ -1,5 +1,4 @@
 import type { FeatureSet } from '../../../isa/features.js';
-import type { Reporter } from '../../diagnostics.js';
 import { type Body, NO_BLOCK, type Value } from '../../ir/body.js';
 import { FunctionBuilder } from '../../ir/builder.js';
 import { isKnownTrue, lackingFeatures, testedFeatures } from '../../ir/features.js';
@@ -8,6 +7,7 @@ import type { DataItem, FunctionItem } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
+import type { Reporter } from '../../support/diagnostics.js';
 import { type FeatureProbe, type ProbeBuilder, systemProbe } from './probes.js';
 
 /**

@@ -1,11 +1,11 @@
 import { HWCAPS, type HwcapBits, hasHwcap, hwcapMask } from '../../../isa/hwcaps.js';
 import type { Target } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { type FunctionItem, type Item, type Signature, valueTypeOf } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 
 /** The function that is being built to ask the CPU. It runs with the target's features alone. */
 export interface ProbeBuilder {

@@ -1,10 +1,10 @@
-import { BOUNDS } from '../../bounds.js';
 import { isVolatile, plainAccess } from '../../ir/access.js';
 import { type Block, type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { bitWidth, integerOfBits, Type } from '../../ir/types.js';
+import { BOUNDS } from '../../support/bounds.js';
 import type { Legality } from '../legalise/legality.js';
 
 /**

@@ -1,10 +1,10 @@
 import type { Loops } from '../../analysis/loops.js';
-import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, ENTRY, NO_BLOCK, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /** A function split in two: the blocks that may run before its prologue, and the others. */
 export interface Wrapping {

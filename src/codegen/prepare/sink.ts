@@ -1,9 +1,9 @@
 import type { Loops } from '../../analysis/loops.js';
-import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, NO_BLOCK, type Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';
+import { BOUNDS } from '../../support/bounds.js';
 import type { Scratch } from '../../support/scratch.js';
 
 /**

@@ -1,7 +1,7 @@
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { type Destination, InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /**
  * Turns a branch on `a and b`, or on `a or b`, into two branches, which saves making each `bool`.

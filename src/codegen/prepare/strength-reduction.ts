@@ -2,7 +2,6 @@ import { Affine } from '../../analysis/affine.js';
 import { isObject } from '../../analysis/aliases.js';
 import { CountedLoop, type Counter, testOn } from '../../analysis/counters.js';
 import type { Loops } from '../../analysis/loops.js';
-import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, type Edge, NO_VALUE, type Value } from '../../ir/body.js';
 import { IntCondition } from '../../ir/conditions.js';
 import { isInt32, isZero } from '../../ir/constants.js';
@@ -11,6 +10,7 @@ import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../support/bits.js';
+import { BOUNDS } from '../../support/bounds.js';
 import type { Machine } from '../backend.js';
 
 /**

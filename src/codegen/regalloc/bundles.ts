@@ -1,5 +1,5 @@
-import { BOUNDS } from '../../bounds.js';
 import type { Edge, Value } from '../../ir/body.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { InstructionFlag, type MachineFunction } from '../machine-function.js';
 import { Role } from '../opcode.js';
 import { NO_REGISTER } from '../registers.js';

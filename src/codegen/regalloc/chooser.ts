@@ -1,5 +1,5 @@
-import { BOUNDS } from '../../bounds.js';
 import { type Block, ENTRY, NO_BLOCK, type Value } from '../../ir/body.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { BANK_COUNT, NO_REGISTER, type Register } from '../registers.js';
 import type { Context } from './context.js';
 import { END, readPoint } from './liveness.js';

@@ -1,5 +1,5 @@
-import { BOUNDS } from '../../bounds.js';
 import type { Value } from '../../ir/body.js';
+import { BOUNDS } from '../../support/bounds.js';
 import type { MachineFunction } from '../machine-function.js';
 import { NO_REGISTER, type Register } from '../registers.js';
 import { type Allocation, type Gap, isRegister, type Location, overlap } from './allocation.js';

@@ -7,7 +7,6 @@
  * native-width types only in functions whose vectors are scalable.
  */
 import type { FeatureSet } from '../../../isa/features.js';
-import { fail } from '../../diagnostics.js';
 import type { Block, Body, Value } from '../../ir/body.js';
 import { lackingFeatures } from '../../ir/features.js';
 import {
@@ -22,6 +21,7 @@ import {
 import type { Module } from '../../ir/module.js';
 import { Op } from '../../ir/op.js';
 import { spellName } from '../../ir/text/names.js';
+import { fail } from '../../support/diagnostics.js';
 import { defineDispatcher, type Version } from './dispatcher.js';
 import {
   dependsOnWidth,

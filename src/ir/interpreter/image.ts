@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { type DataField, type FunctionItem, type Item, isDefined } from '../items.js';
 import type { Module } from '../module.js';
 import type { Memory, Region } from './memory.js';

@@ -1,6 +1,6 @@
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { fail } from '../../diagnostics.js';
 import { isPowerOfTwo } from '../../support/bits.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Body, Value } from '../body.js';
 import { constantBits, constantLanes } from '../constants.js';
 import { isKnownTrue } from '../features.js';

@@ -1,8 +1,8 @@
 import { closestName } from '../../../isa/suggest.js';
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { fail, type SourcePosition } from '../../diagnostics.js';
-import { LIMITS } from '../../limits.js';
 import { isPowerOfTwo } from '../../support/bits.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { fail, type SourcePosition } from '../../support/diagnostics.js';
+import { LIMITS } from '../../support/limits.js';
 import { BARE_NAME, quoteName, unquoteName } from './names.js';
 
 export const enum TokenKind {

@@ -1,6 +1,6 @@
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { SwageError } from '../../diagnostics.js';
-import { LIMITS } from '../../limits.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { SwageError } from '../../support/diagnostics.js';
+import { LIMITS } from '../../support/limits.js';
 import { FaultList } from '../fault-list.js';
 import type { Item, Parameter, Signature } from '../items.js';
 import type { Module } from '../module.js';

@@ -1,4 +1,4 @@
-import { fail, type SourcePosition } from '../../diagnostics.js';
+import { fail, type SourcePosition } from '../../support/diagnostics.js';
 
 /** How names and strings are spelled: bare where they can be, else in quotes with escapes. */
 

@@ -1,8 +1,8 @@
 import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import type { Target } from '../../../isa/target.js';
-import { inStage } from '../../diagnostics.js';
-import { sourceBytes } from '../../source-text.js';
 import { bytesFromBits } from '../../support/bits.js';
+import { inStage } from '../../support/diagnostics.js';
+import { sourceBytes } from '../../support/source-text.js';
 import {
   type DataField,
   type DataItem,

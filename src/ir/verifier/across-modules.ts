@@ -1,5 +1,5 @@
 import { spellPlacement } from '../../../abi/spell.js';
-import type { Diagnostic } from '../../diagnostics.js';
+import type { Diagnostic } from '../../support/diagnostics.js';
 import { placementOf } from '../c-types.js';
 import {
   type FunctionItem,

@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import type { IntList } from '../../support/int-list.js';
 import { type Block, type Body, ENTRY, NO_VALUE, type Value } from '../body.js';
 import { uniformBits } from '../constants.js';

@@ -1,6 +1,6 @@
 /** Warns where a C signature has no placement that both gcc and clang follow. */
 
-import type { Reporter } from '../../diagnostics.js';
+import type { Reporter } from '../../support/diagnostics.js';
 import type { Body, Value } from '../body.js';
 import { placementOf } from '../c-types.js';
 import { type FunctionItem, hasNativeWidth, type Parameter } from '../items.js';

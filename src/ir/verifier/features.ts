@@ -1,6 +1,6 @@
 import { spellPlacement } from '../../../abi/spell.js';
 import type { FeatureSet } from '../../../isa/features.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { type Block, type Body, ENTRY, type Value } from '../body.js';
 import { placementOf } from '../c-types.js';
 import { ControlFlow } from '../control-flow.js';

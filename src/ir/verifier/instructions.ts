@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { ORDERINGS, type Ordering, orderingOf, updateOf } from '../access.js';
 import type { Body, Value } from '../body.js';
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../conditions.js';

@@ -1,5 +1,5 @@
 import { hasInstructionSets, isThumbOnly } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { ATTRIBUTES, type Attributes } from '../attributes.js';
 import {
   type DataField,

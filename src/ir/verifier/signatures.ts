@@ -1,10 +1,10 @@
 import { checkAbiFeatures } from '../../../isa/abi-features.js';
 import { type FeatureSet, TargetError } from '../../../isa/features.js';
 import { TRIPLES } from '../../../isa/triples.js';
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { fail } from '../../diagnostics.js';
-import { LIMITS } from '../../limits.js';
 import { isPowerOfTwo } from '../../support/bits.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { fail } from '../../support/diagnostics.js';
+import { LIMITS } from '../../support/limits.js';
 import type { Parameter, Signature } from '../items.js';
 import type { Module } from '../module.js';
 import {

@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Attributes } from '../attributes.js';
 import {
   type FunctionItem,

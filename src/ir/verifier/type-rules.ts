@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Module } from '../module.js';
 import type { Op } from '../op.js';
 import {

@@ -1,5 +1,5 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
+import { fail } from '../../support/diagnostics.js';
 import { Token } from '../syntax/lexer.js';
 import { refuseFloat, requireKind } from '../values/arithmetic.js';
 import { resizeInteger } from '../values/casts.js';

@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { fitsSigned, isPowerOfTwo, log2 } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
 import { skipFlags } from '../module/link-values.js';
 import { readMembers } from '../syntax/aggregates.js';
 import { Token } from '../syntax/lexer.js';

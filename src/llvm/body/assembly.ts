@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { isMask, Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Formal } from '../syntax/attributes.js';
 import { isBlankAssembly } from '../syntax/blank-assembly.js';
 import { Token } from '../syntax/lexer.js';

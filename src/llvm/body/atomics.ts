@@ -1,8 +1,8 @@
-import { fail } from '../../diagnostics.js';
 import type { Ordering, Update } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { asInteger, Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import { reinterpret } from '../values/casts.js';
 import { isPlain } from '../values/memory.js';

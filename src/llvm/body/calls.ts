@@ -1,5 +1,5 @@
-import { fail } from '../../diagnostics.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
+import { fail } from '../../support/diagnostics.js';
 import { callIntrinsic, findIntrinsic, IGNORED } from '../intrinsics/intrinsics.js';
 import { OPERAND_BUNDLES } from '../meanings/attributes.js';
 import { skipFlags } from '../module/link-values.js';

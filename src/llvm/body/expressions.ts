@@ -1,9 +1,9 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../../ir/conditions.js';
 import { isInt32 } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
 import { maskFor, Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { descriptorOf } from '../../targets/index.js';
 import { skipFlags } from '../module/link-values.js';
 import { readMembers } from '../syntax/aggregates.js';

@@ -1,6 +1,6 @@
-import { fail } from '../../diagnostics.js';
 import { type Block, NO_BLOCK, NO_VALUE, type Value } from '../../ir/body.js';
 import type { SwitchCase } from '../../ir/instruction-builder.js';
+import { fail } from '../../support/diagnostics.js';
 import { Token } from '../syntax/lexer.js';
 import { type Name, NameMap } from '../syntax/names.js';
 import type { LlvmType, Operand } from '../values/types.js';

@@ -1,7 +1,7 @@
-import { fail, SwageError } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { Type } from '../../ir/types.js';
+import { fail, SwageError } from '../../support/diagnostics.js';
 import type { Context } from '../module/context.js';
 import type { LinkValues } from '../module/link-values.js';
 import type { Passing } from '../module/passing.js';

@@ -1,6 +1,6 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { skipFlags } from '../module/link-values.js';
 import { Token } from '../syntax/lexer.js';
 import { takeLiteral } from '../syntax/literals.js';

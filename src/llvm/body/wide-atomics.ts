@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionItem } from '../../ir/items.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { descriptorOf } from '../../targets/index.js';
 import type { PairExchange } from '../../targets/llvm.js';
 import { plainFormal } from '../syntax/attributes.js';

@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { asInteger, maskFor } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { callMath, callScalarMath } from '../body/libm.js';
 import { plainFormal } from '../syntax/attributes.js';
 import { partwise, requireKind } from '../values/arithmetic.js';

@@ -1,5 +1,5 @@
-import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Scope } from '../body/scope.js';
 import { decode } from '../syntax/names.js';
 import { type Intrinsic, intrinsic } from './intrinsic.js';

@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { isInt32 } from '../../ir/constants.js';
+import { fail } from '../../support/diagnostics.js';
 import { NO_PARTS, type Scope } from '../body/scope.js';
 import type { Formal } from '../syntax/attributes.js';
 import type { LlvmType, Operand, Parts } from '../values/types.js';

@@ -1,5 +1,5 @@
-import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { NO_PARTS, type Scope } from '../body/scope.js';
 import type { GlobalSymbol } from '../module/symbols.js';
 import type { Prototype } from '../syntax/attributes.js';

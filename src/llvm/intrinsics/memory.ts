@@ -1,8 +1,8 @@
-import { fail } from '../../diagnostics.js';
 import type { AccessOptions } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import { isZero } from '../../ir/constants.js';
 import { isVector, laneBits, Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { NO_PARTS } from '../body/scope.js';
 import { resize } from '../values/integers.js';
 import { isPlain } from '../values/memory.js';

@@ -1,5 +1,5 @@
 import type { Target } from '../../../isa/target.js';
-import type { Reporter } from '../../diagnostics.js';
+import type { Reporter } from '../../support/diagnostics.js';
 import type { Lexer } from '../syntax/lexer.js';
 import type { Row, Subject } from './table.js';
 

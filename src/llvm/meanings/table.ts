@@ -1,5 +1,5 @@
 import type { Target } from '../../../isa/target.js';
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
 
 /**
  * What the reader does about each word by which LLVM IR asks for something. The files beside this

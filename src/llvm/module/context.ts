@@ -1,6 +1,6 @@
-import type { Reporter } from '../../diagnostics.js';
 import { FaultList } from '../../ir/fault-list.js';
 import { Module } from '../../ir/module.js';
+import type { Reporter } from '../../support/diagnostics.js';
 import { descriptorOf } from '../../targets/index.js';
 import { Judge } from '../meanings/judge.js';
 import { AttributeReader, type Attributes, FormalReader } from '../syntax/attributes.js';

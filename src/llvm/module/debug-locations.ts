@@ -1,5 +1,5 @@
-import { type SourcePosition, SwageError } from '../../diagnostics.js';
 import type { Origin, SourceMap } from '../../ir/source-map.js';
+import { type SourcePosition, SwageError } from '../../support/diagnostics.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import type { Name } from '../syntax/names.js';
 import type { Outline } from '../syntax/outline.js';

@@ -1,5 +1,5 @@
-import { fail, inStage } from '../../diagnostics.js';
 import { type DataItem, type FunctionItem, groupOf, isReplaceable } from '../../ir/items.js';
+import { fail, inStage } from '../../support/diagnostics.js';
 import { BodyReader } from '../body/body-reader.js';
 import type { Context } from './context.js';
 import { DataReader } from './data.js';

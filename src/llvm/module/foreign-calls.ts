@@ -1,9 +1,9 @@
 import { layoutOf } from '../../../abi/layout.js';
-import { fail } from '../../diagnostics.js';
 import { cType, placementOf } from '../../ir/c-types.js';
 import type { Module } from '../../ir/module.js';
 import { isFloat, isVector } from '../../ir/types.js';
 import { alignUp } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
 import { descriptorOf } from '../../targets/index.js';
 import type { Prototype } from '../syntax/attributes.js';
 import { isPlain } from '../values/memory.js';

@@ -8,7 +8,7 @@ import {
   resolveTarget,
   type Target,
 } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { descriptorOf } from '../../targets/index.js';
 import { addedFeatures, REMOVED_FEATURES, SEPARATE_PARTS } from '../meanings/features.js';
 import type { Judge } from '../meanings/judge.js';

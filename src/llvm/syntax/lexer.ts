@@ -1,7 +1,7 @@
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { fail } from '../../diagnostics.js';
-import { LIMITS } from '../../limits.js';
 import { isPowerOfTwo } from '../../support/bits.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { fail } from '../../support/diagnostics.js';
+import { LIMITS } from '../../support/limits.js';
 import { decode, hashStep, type Name, Names, numberedName, unescaped } from './names.js';
 import type { Source } from './source.js';
 

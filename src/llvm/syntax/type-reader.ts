@@ -1,4 +1,4 @@
-import { LIMITS } from '../../limits.js';
+import { LIMITS } from '../../support/limits.js';
 import type { LlvmType, TypeTable } from '../values/types.js';
 import { type Lexer, Token } from './lexer.js';
 import { NameMap } from './names.js';

@@ -1,9 +1,9 @@
-import { fail } from '../../diagnostics.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import type { IntConditionName } from '../../ir/conditions.js';
 import { isAllOnes, uniformBits } from '../../ir/constants.js';
 import { laneBits } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import {
   bitToInteger,
   compareIntegers,

@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
 import { asInteger, bitWidth, laneBits, laneCount, Type, vectorOf } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { lanewise, refuseWide, requireKind } from './arithmetic.js';
 import { isNonZero, resize, signed, wrap } from './integers.js';
 import { extractField, fromLimbs, limbCount, packFields, signedLimbs, toLimbs } from './limbs.js';

@@ -1,8 +1,8 @@
-import { fail } from '../../diagnostics.js';
 import type { Value } from '../../ir/body.js';
 import { integerOfBits, laneBits, maskFor, Type, vectorOf } from '../../ir/types.js';
-import { LIMITS } from '../../limits.js';
 import { alignUp, ceilPowerOfTwo } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
+import { LIMITS } from '../../support/limits.js';
 import type { DataLayout } from './data-layout.js';
 
 /**

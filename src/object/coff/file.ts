@@ -1,5 +1,5 @@
 import { ByteBuffer } from '../../../isa/byte-buffer.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { StringTable } from '../string-table.js';
 
 /** A COFF object for x86-64, and its bytes: Microsoft's "PE Format". */

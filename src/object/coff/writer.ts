@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { hasBytes, type ObjectCode, type ObjectSymbol, type Section } from '../object-code.js';
 import { refuseSection, refuseSymbol, requireAlignment } from '../refusals.js';
 import { isStartupList, isThreadSection } from '../sections.js';

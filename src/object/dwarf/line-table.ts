@@ -1,5 +1,5 @@
-import type { SourcePosition } from '../../diagnostics.js';
 import type { Origin } from '../../ir/source-map.js';
+import type { SourcePosition } from '../../support/diagnostics.js';
 import { type PlacedFunction, Table, type TableSet } from './table.js';
 
 /** The line number program of DWARF 4, section 6.2, with one sequence for each function. */

@@ -1,5 +1,5 @@
-import type { SourcePosition } from '../../diagnostics.js';
 import type { Origin, Place, SourceMap } from '../../ir/source-map.js';
+import type { SourcePosition } from '../../support/diagnostics.js';
 import { DWARF_VERSION, type FunctionLines, LineTable, type Row } from './line-table.js';
 import { type PlacedFunction, Table, type TableSet } from './table.js';
 

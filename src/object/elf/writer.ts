@@ -1,4 +1,4 @@
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import type { ObjectArchitecture } from '../architecture.js';
 import { hasBytes, type ObjectCode, type Section, type SectionKind } from '../object-code.js';
 import { inFamily } from '../sections.js';

@@ -1,6 +1,6 @@
 import { ByteBuffer } from '../../../isa/byte-buffer.js';
-import { fail } from '../../diagnostics.js';
 import { alignUp } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
 import type { DataRange } from '../machine-code.js';
 import { StringTable } from '../string-table.js';
 

@@ -1,5 +1,5 @@
-import { fail } from '../../diagnostics.js';
 import { alignUp, fitsSigned } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
 import { type ObjectCode, type Relocation, runsOf } from '../object-code.js';
 import { refuseSection, requireAlignment } from '../refusals.js';
 import { startupPriority } from '../sections.js';

@@ -2,7 +2,7 @@ import { itemNamedBy } from '../../analysis/used-items.js';
 import type { Body, Value } from '../../ir/body.js';
 import { type FunctionItem, type Item, isEntryPoint, itemsHeldBy } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
-import { LIMITS } from '../../limits.js';
+import { LIMITS } from '../../support/limits.js';
 import type { Template } from './template.js';
 
 /** Bounds the growth that inlining causes, and counts the uses that each function has left. */

@@ -1,11 +1,11 @@
-import type { DiagnosticCode } from '../../diagnostic-codes.js';
-import { type Diagnostic, type Reporter, SwageError } from '../../diagnostics.js';
 import type { Body } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import type { FunctionItem } from '../../ir/items.js';
 import { isCall } from '../../ir/operations.js';
 import type { Place } from '../../ir/source-map.js';
 import { spellName } from '../../ir/text/names.js';
+import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
+import { type Diagnostic, type Reporter, SwageError } from '../../support/diagnostics.js';
 import type { Inliner } from './inliner.js';
 
 export interface Reporters {

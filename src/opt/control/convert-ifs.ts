@@ -1,10 +1,10 @@
 import type { Costs } from '../../analysis/costs.js';
 import { canSpeculate } from '../../analysis/speculation.js';
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { ControlFlow } from '../../ir/control-flow.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /**
  * Replaces a branch around a little arithmetic by `select`s, which cannot be mispredicted.

@@ -1,9 +1,9 @@
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import { negateInt } from '../../ir/conditions.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /**
  * Settles a branch whose condition a dominating branch has tested, as happens when an

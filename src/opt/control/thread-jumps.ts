@@ -1,7 +1,7 @@
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Edge, Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { duplicateTargets, isCheapToCopy } from './duplicate.js';
 
 /**

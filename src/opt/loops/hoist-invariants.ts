@@ -2,12 +2,12 @@ import { Aliases, isPlainAccess, isPureCall, mayWrite } from '../../analysis/ali
 import { LoopWrites } from '../../analysis/loop-writes.js';
 import { Loops } from '../../analysis/loops.js';
 import { canSpeculate } from '../../analysis/speculation.js';
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Body, Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
 import { Type } from '../../ir/types.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { addPreheaders } from './preheaders.js';
 
 /**

@@ -1,8 +1,8 @@
 import { Loops } from '../../analysis/loops.js';
-import { BOUNDS } from '../../bounds.js';
 import type { Block, Edge } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { duplicateTargets, isCheapToCopy } from '../control/duplicate.js';
 import { addPreheaders } from './preheaders.js';
 

@@ -1,5 +1,4 @@
 import { accessedBytes, accessedType, Exposure, SlotUses } from '../../analysis/slot-uses.js';
-import { BOUNDS } from '../../bounds.js';
 import type { Body, StackSlot, Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
@@ -7,6 +6,7 @@ import { Op } from '../../ir/op.js';
 import { integerOfBits, Type } from '../../ir/types.js';
 import { resolveVariables } from '../../ir/variables.js';
 import { isPowerOfTwo } from '../../support/bits.js';
+import { BOUNDS } from '../../support/bounds.js';
 import { splitCopies } from './split-copies.js';
 
 /**

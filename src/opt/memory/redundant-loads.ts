@@ -9,11 +9,11 @@ import { foldLoad } from '../../analysis/constant-data.js';
 import { LoopWrites } from '../../analysis/loop-writes.js';
 import { Loops } from '../../analysis/loops.js';
 import { accessedType } from '../../analysis/slot-uses.js';
-import { BOUNDS } from '../../bounds.js';
 import { type Block, type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import type { ControlFlow } from '../../ir/control-flow.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /**
  * Replaces a load by what an earlier load or store has shown to be in memory, or by the contents of

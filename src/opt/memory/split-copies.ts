@@ -1,5 +1,4 @@
 import { accessedBytes, accessedType, Exposure, type SlotUses } from '../../analysis/slot-uses.js';
-import { BOUNDS } from '../../bounds.js';
 import { accessAtOffset } from '../../ir/access.js';
 import type { Body, Value } from '../../ir/body.js';
 import { constantBits } from '../../ir/constants.js';
@@ -7,6 +6,7 @@ import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { integerOfBits, Type } from '../../ir/types.js';
 import { log2 } from '../../support/bits.js';
+import { BOUNDS } from '../../support/bounds.js';
 
 /**
  * Turns the small copies and fills of stack slots into loads and stores of their fields, so that

@@ -7,7 +7,7 @@ import { Type } from '../../ir/types.js';
 import { verify } from '../../ir/verifier.js';
 import { writeExecutable } from '../../link/executable.js';
 import type { MachineCode } from '../../object/machine-code.js';
-import { generateCode } from '../../pipeline.js';
+import { generateCode } from '../../pipeline/compile.js';
 import type { QemuGuest, Stub, SystemCall } from '../../targets/guest.js';
 import type { Fault } from '../engine.js';
 import { withSupport } from '../support/index.js';

@@ -1,7 +1,7 @@
 import * as fs from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { koffi, systemFunction } from '../host/ffi.js';
 
 const pipe2 = systemFunction<[ends: Int32Array, flags: number]>('int pipe2(_Out_ int *, int)');

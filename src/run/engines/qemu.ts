@@ -1,7 +1,7 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import type { Target } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
 import type { Access } from '../../link/image.js';
+import { fail } from '../../support/diagnostics.js';
 import type { QemuGuest, SystemCall } from '../../targets/guest.js';
 import { descriptorOf } from '../../targets/index.js';
 import { DEFAULT_TIME_LIMIT, type Engine, Fault } from '../engine.js';

@@ -1,8 +1,8 @@
 import { define } from '../../builder/define.js';
-import { compile } from '../../compile.js';
 import { Module } from '../../ir/module.js';
 import { flatBinary } from '../../link/image.js';
 import { thumbBit } from '../../object/object-code.js';
+import { compile } from '../../pipeline/compile.js';
 import { alignUp } from '../../support/bits.js';
 import { lazy } from '../../support/lazy.js';
 import type { InstructionCounter } from '../engine.js';

@@ -1,7 +1,7 @@
 import type { Target } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
 import type { Access } from '../../link/image.js';
+import { fail } from '../../support/diagnostics.js';
 import { lazy } from '../../support/lazy.js';
 import type { UnicornCpu, UnicornGuest } from '../../targets/guest.js';
 import { descriptorOf } from '../../targets/index.js';

@@ -1,7 +1,7 @@
 import { FeatureSet } from '../../../isa/features.js';
 import { HWCAPS, hwcapMask } from '../../../isa/hwcaps.js';
 import { resolveTarget, type Target } from '../../../isa/target.js';
-import { fail } from '../../diagnostics.js';
+import { fail } from '../../support/diagnostics.js';
 import { lazy } from '../../support/lazy.js';
 import { appleFeatures } from './apple-features.js';
 import { cpuidFeatures } from './cpuid.js';

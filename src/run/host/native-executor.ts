@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import { Type } from '../../ir/types.js';
 import type { Access } from '../../link/image.js';
 import { alignUp } from '../../support/bits.js';
+import { fail } from '../../support/diagnostics.js';
 import { lazy } from '../../support/lazy.js';
 import type { Executor, Gate } from '../engine.js';
 import { outOfMemory } from '../heap.js';

@@ -1,10 +1,10 @@
 import type { Target } from '../../../isa/target.js';
-import { compile } from '../../compile.js';
 import type { Value } from '../../ir/body.js';
 import { FunctionBuilder } from '../../ir/builder.js';
 import type { Signature } from '../../ir/items.js';
 import { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
+import { compile } from '../../pipeline/compile.js';
 
 /** Small functions that need no linking, since they hold the addresses of what they call. */
 

@@ -1,7 +1,7 @@
-import { fail } from '../../diagnostics.js';
 import type { FunctionItem } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import { isExported } from '../base-program.js';
 import { objection } from '../choose-engine.js';
 import type { Engine } from '../engine.js';

@@ -1,7 +1,7 @@
 import { checkList, refuse } from '../../builder/describe.js';
-import { fail, SwageError } from '../../diagnostics.js';
 import type { Module } from '../../ir/module.js';
 import { compareModules } from '../../ir/verifier/across-modules.js';
+import { fail, SwageError } from '../../support/diagnostics.js';
 import { koffi, type Library, symbolIn } from '../host/ffi.js';
 import type { JitOptions, Program } from '../program.js';
 import { NativeProgram } from './native-program.js';

@@ -1,7 +1,7 @@
 import { appendFileSync, closeSync, constants, openSync } from 'node:fs';
-import { fail } from '../../diagnostics.js';
 import { type FunctionItem, type Item, symbolName } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
+import { fail } from '../../support/diagnostics.js';
 import type { Caller } from '../base-program.js';
 import { CompiledProgram, type Parts } from '../compiled-program.js';
 import { directCall, directTypeOf } from './direct-call.js';

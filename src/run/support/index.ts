@@ -1,11 +1,11 @@
 import type { Target } from '../../../isa/target.js';
-import { compile } from '../../compile.js';
 import { FunctionBuilder } from '../../ir/builder.js';
 import type { Parameter } from '../../ir/items.js';
 import { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
 import type { Resolver } from '../../link/image.js';
 import type { ObjectCode } from '../../object/object-code.js';
+import { compile } from '../../pipeline/compile.js';
 import { lazy } from '../../support/lazy.js';
 import { memoizeByTarget } from '../target-cache.js';
 import { aeabiSupport } from './aeabi.js';

@@ -4,11 +4,11 @@ import { Encoder } from '../../../isa/riscv/encoder.js';
 import { RISCV_FEATURES } from '../../../isa/riscv/features.js';
 import { A0, A1, A7, RA, SP, T0, type Xlen, xlenOf, ZERO } from '../../../isa/riscv/registers.js';
 import { row } from '../../../isa/riscv/rows.js';
-import { fail } from '../../diagnostics.js';
 import { updateOf } from '../../ir/access.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
+import { fail } from '../../support/diagnostics.js';
 import {
   GENERIC_SYSTEM_CALLS,
   type Guest,

@@ -1,5 +1,4 @@
 import { encodeBitmask } from '../../../../isa/aarch64/immediates.js';
-import { BOUNDS } from '../../../bounds.js';
 import { Pseudo } from '../../../codegen/pseudos.js';
 import type { Body, Value } from '../../../ir/body.js';
 import {
@@ -12,6 +11,7 @@ import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { countBits, lowestBit } from '../../../support/bits.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import {
   AFTER_CMP,
   AFTER_FCMP,

@@ -5,7 +5,7 @@
  * Leaves: the two accesses of each pair with no other access between them. A load moves up to its
  * partner and a store down, never past an access that might touch the same bytes.
  */
-import { BOUNDS } from '../../../bounds.js';
+
 import type { MachineFunction } from '../../../codegen/machine-function.js';
 import { alignOf, isVolatile } from '../../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
@@ -13,6 +13,7 @@ import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { hasTrait, Trait } from '../../../ir/operations.js';
 import { isNative, Type } from '../../../ir/types.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import { type Access, fitsPair, loadOf, storeOf } from '../accesses.js';
 import type { Cpu } from '../selector.js';
 

@@ -8,8 +8,8 @@
 
 import { canSetFlags, fits } from '../../../../isa/arm/encoder.js';
 import { type Row, row } from '../../../../isa/arm/rows.js';
-import { BOUNDS } from '../../../bounds.js';
 import { Type } from '../../../ir/types.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import { GENERAL_ACCESSES, loadOf, storeOf } from '../accesses.js';
 import type { Cpu } from '../cpu.js';
 import { Mode } from '../instructions.js';

@@ -1,8 +1,8 @@
-import { BOUNDS } from '../../../bounds.js';
 import { regroup } from '../../../codegen/legalise/shuffles.js';
 import type { Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isVector, laneType, Type } from '../../../ir/types.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import { shuffledBytes } from '../../arm-family/permutations.js';
 import { JOIN_HALVES } from '../emit/lane-moves.js';
 import { Mode } from '../instructions.js';

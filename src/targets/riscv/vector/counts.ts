@@ -3,12 +3,12 @@
  */
 
 import { row } from '../../../../isa/riscv/rows.js';
-import { BOUNDS } from '../../../bounds.js';
 import { type Block, type Body, type Edge, ENTRY, type Value } from '../../../ir/body.js';
 import { IntCondition, negateInt, swapInt } from '../../../ir/conditions.js';
 import { isZero } from '../../../ir/constants.js';
 import type { ControlFlow } from '../../../ir/control-flow.js';
 import { Op } from '../../../ir/op.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import { ADDI, AND, SUB } from '../instructions.js';
 import type { RiscvSelector, Rules } from '../selector.js';
 

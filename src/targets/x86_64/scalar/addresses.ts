@@ -1,9 +1,9 @@
-import { BOUNDS } from '../../../bounds.js';
 import { Address, Anchor } from '../../../codegen/opcode.js';
 import type { Selector } from '../../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
+import { BOUNDS } from '../../../support/bounds.js';
 
 /** Leaves room for a frame offset, and keeps an item's address within the linker's reach. */
 const MAX_DISPLACEMENT = 1 << 24;

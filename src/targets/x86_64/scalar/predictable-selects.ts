@@ -1,7 +1,7 @@
-import { BOUNDS } from '../../../bounds.js';
 import type { Selector } from '../../../codegen/selector.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
+import { BOUNDS } from '../../../support/bounds.js';
 
 /**
  * Whether a `select` keeps the place of the best element so far, as in `if (a[i] < a[best]) best =

@@ -1,10 +1,11 @@
 /** Sums of bytes, or of their distances, which C spells with wide lanes and `psadbw` does at once. */
-import { BOUNDS } from '../../../bounds.js';
+
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { laneBits, laneCount, Type, vectorOf } from '../../../ir/types.js';
+import { BOUNDS } from '../../../support/bounds.js';
 import type { Cpu } from '../cpu.js';
 import { hasIntegerForms, inLanes, machine } from './instructions.js';
 import { bytesFrom } from './parts.js';

@@ -1,9 +1,9 @@
 import { type Row, row } from '../../../../../isa/aarch64/rows.js';
-import { BOUNDS } from '../../../../bounds.js';
 import { type Body, NO_VALUE, type Value } from '../../../../ir/body.js';
 import { integerConstant, isInt32 } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, Type } from '../../../../ir/types.js';
+import { BOUNDS } from '../../../../support/bounds.js';
 import { type Family, family, sizeOf } from '../../forms.js';
 import { literalAmount, NONE } from '../../scalar/operands.js';
 import type { A64Selector, Rules } from '../../selector.js';

@@ -1,8 +1,9 @@
 /** `vpternlog`: any bitwise function of three vectors, given by its truth table. */
-import { BOUNDS } from '../../../../bounds.js';
+
 import type { Body, Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { Type } from '../../../../ir/types.js';
+import { BOUNDS } from '../../../../support/bounds.js';
 import { hasEvex } from '../../cpu.js';
 import { Variant } from '../../instructions.js';
 import type { X86Selector } from '../../selector.js';

@@ -1,11 +1,11 @@
 import type { Architecture } from '../../../isa/features.js';
 import { resolveTarget, type Target } from '../../../isa/target.js';
-import { SwageError } from '../../../src/diagnostics.js';
 import type { FunctionItem } from '../../../src/ir/items.js';
 import { parse } from '../../../src/ir/text/parser.js';
 import { verify } from '../../../src/ir/verifier.js';
-import { settle } from '../../../src/pipeline.js';
+import { settle } from '../../../src/pipeline/compile.js';
 import { chooseEngine } from '../../../src/run/choose-engine.js';
+import { SwageError } from '../../../src/support/diagnostics.js';
 import type { Configuration } from '../../configurations.js';
 
 /** What a function may ask for in one configuration, and still run on its engine. */

@@ -1,6 +1,6 @@
+import { latin1 } from './bits.js';
 import { fail } from './diagnostics.js';
 import { LIMITS } from './limits.js';
-import { latin1 } from './support/bits.js';
 
 /** Takes a file however an editor or a shell has saved it, and names one that is not IR at all. */
 

@@ -2,7 +2,7 @@ import { resolveTarget, type TargetOptions } from '../isa/target.js';
 import type { FunctionItem } from '../src/ir/items.js';
 import { parse } from '../src/ir/text/parser.js';
 import { bitWidth, type Type } from '../src/ir/types.js';
-import { type CompileOptions, settle } from '../src/pipeline.js';
+import { type CompileOptions, settle } from '../src/pipeline/compile.js';
 import { type EngineName, hostFeatures, hostTriple } from '../src/run/index.js';
 
 export interface TargetWithLength extends TargetOptions {

@@ -1,28 +1,39 @@
-import type { FeatureSet } from '../isa/features.js';
-import { findUsedItems, itemsNamedIn } from './analysis/used-items.js';
-import { ModuleCalls } from './codegen/calls/lower-calls.js';
-import { FeatureTests } from './codegen/features/feature-tests.js';
-import { hasThreadLocals } from './codegen/thread-locals.js';
-import { makeVariants } from './codegen/variants/variants.js';
-import { inStage } from './diagnostics.js';
-import type { Body, Value } from './ir/body.js';
-import { type Item, isDefined } from './ir/items.js';
-import type { Module } from './ir/module.js';
-import { GRANULE_BITS } from './ir/types.js';
-import { featuresNeededBy } from './ir/verifier/features.js';
-import { assemble } from './object/assemble.js';
-import type { MachineCode } from './object/machine-code.js';
-import type { ObjectCode } from './object/object-code.js';
-import { Inliner } from './opt/calls/inliner.js';
-import { Optimiser } from './pipeline/optimiser.js';
-import type { CompileOptions } from './pipeline/options.js';
-import { LOWER, PASSES } from './pipeline/passes.js';
-import { passNamed, Runner } from './pipeline/runner.js';
-import { type Shared, Unit } from './pipeline/unit.js';
-import { withContext } from './support/context.js';
-import { descriptorOf, machineFor } from './targets/index.js';
+import type { FeatureSet } from '../../isa/features.js';
+import { findUsedItems, itemsNamedIn } from '../analysis/used-items.js';
+import { ModuleCalls } from '../codegen/calls/lower-calls.js';
+import { FeatureTests } from '../codegen/features/feature-tests.js';
+import { hasThreadLocals } from '../codegen/thread-locals.js';
+import { makeVariants } from '../codegen/variants/variants.js';
+import type { Body, Value } from '../ir/body.js';
+import { type Item, isDefined } from '../ir/items.js';
+import type { Module } from '../ir/module.js';
+import { GRANULE_BITS } from '../ir/types.js';
+import { featuresNeededBy } from '../ir/verifier/features.js';
+import { verify } from '../ir/verifier.js';
+import { assemble } from '../object/assemble.js';
+import type { MachineCode } from '../object/machine-code.js';
+import type { ObjectCode } from '../object/object-code.js';
+import { Inliner } from '../opt/calls/inliner.js';
+import { withContext } from '../support/context.js';
+import { inStage } from '../support/diagnostics.js';
+import { descriptorOf, machineFor } from '../targets/index.js';
+import { Optimiser } from './optimiser.js';
+import type { CompileOptions } from './options.js';
+import { LOWER, PASSES } from './passes.js';
+import { passNamed, Runner } from './runner.js';
+import { type Shared, Unit } from './unit.js';
 
 export type { CompileOptions };
+
+/** Compiles a module, and leaves it as it was. Throws a `SwageError` if it is not valid. */
+export function compile(module: Module, options: CompileOptions = {}): ObjectCode {
+  verify(module, options.onWarning);
+  // A caller's `cpu` is meant for `resolveTarget`, and is not the internal option of that name.
+  return generateCode(
+    module,
+    typeof options.cpu === 'string' ? { ...options, cpu: undefined } : options,
+  );
+}
 
 /**
  * A verified module with its `versions` made and its widths settled, for `cpu` if that is known.

@@ -1,13 +1,13 @@
 import { resolveTarget } from '../../isa/target.js';
 import { Terminal } from '../../src/cli/terminal.js';
-import { compile } from '../../src/compile.js';
-import { type Diagnostic, SwageError } from '../../src/diagnostics.js';
 import type { Module } from '../../src/ir/module.js';
 import { parse } from '../../src/ir/text/parser.js';
 import { print } from '../../src/ir/text/printer.js';
 import { readLlvm } from '../../src/llvm/reader.js';
 import { writeObject } from '../../src/object/write.js';
-import { sourceBytes } from '../../src/source-text.js';
+import { compile } from '../../src/pipeline/compile.js';
+import { type Diagnostic, SwageError } from '../../src/support/diagnostics.js';
+import { sourceBytes } from '../../src/support/source-text.js';
 import type { Mutant } from './mutants.js';
 
 /** Any input must give an object, with the compiler's own checks on, or else proper diagnostics. */

@@ -1,5 +1,5 @@
-import { BOUNDS } from '../../src/bounds.js';
 import { Random } from '../../src/conform/random.js';
+import { BOUNDS } from '../../src/support/bounds.js';
 
 /**
  * Runs `work` with each of the compiler's bounds between 1 and 3, as `seed` chooses, so that small

@@ -1,12 +1,12 @@
 /** For each type, the pure operations that can give it, as the table and the verifier have it. */
 
 import { resolveTarget } from '../../../isa/target.js';
-import { SwageError } from '../../../src/diagnostics.js';
 import { Module } from '../../../src/ir/module.js';
 import { Op } from '../../../src/ir/op.js';
 import { OPERATIONS, type OperationName, resultType } from '../../../src/ir/operations.js';
 import { ALL_TYPES, isNative, isVector, laneType, maskFor, Type } from '../../../src/ir/types.js';
 import { acceptsType, checkConversion } from '../../../src/ir/verifier/type-rules.js';
+import { SwageError } from '../../../src/support/diagnostics.js';
 import { lazy } from '../../../src/support/lazy.js';
 
 export interface Producer {

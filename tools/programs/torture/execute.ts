@@ -13,7 +13,7 @@ export interface Execution {
 
 const PASSED: Execution = { outcome: 'passed', detail: '' };
 const SECONDS = 10;
-const LOADER = join(ROOT, 'scripts', 'programs', 'torture', 'loader.c');
+const LOADER = join(ROOT, 'tools', 'programs', 'torture', 'loader.c');
 const RECORD = 'execution.json';
 
 function inputsOf(object: string, { name }: Toolchain): (string | Uint8Array)[] {

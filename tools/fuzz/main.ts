@@ -26,7 +26,7 @@ Given the files that it has written, it runs those instead.
   --spread          runs each on one configuration at one level, in rotation, not on all
   --config REGEX    only the configurations whose names match
   -O0, -O2, -Os     only these levels
-  --bounds HOW      shrunk: compiles with each bound of src/bounds.ts between 1 and 3; full:
+  --bounds HOW      shrunk: compiles with each bound of src/support/bounds.ts between 1 and 3; full:
                     never does; by default, a quarter of the programs. For files, the number
                     that their first lines give
   --out FOLDER      where failures are written (.cache/fuzz)

@@ -1,4 +1,4 @@
-import { warnOnConsole } from '../isa/arguments.js';
+import { warnOnConsole } from '../../isa/arguments.js';
 import type { DiagnosticCode } from './diagnostic-codes.js';
 
 export interface SourcePosition {
