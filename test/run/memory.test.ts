@@ -44,13 +44,14 @@ const ROUNDS = `
 
 /** The bytes that each round adds: to the heap, to the rest of the process, and as code. */
 function growth(...args) {
-  const flags = ['--expose-gc', '--input-type=module'];
+  // V8's own code is in the heap. Left to optimise and flush it, V8 swings by as much as the limit.
+  const flags = ['--expose-gc', '--no-opt', '--no-flush-bytecode', '--input-type=module'];
   return JSON.parse(execFileSync('node', [...flags, '-e', ROUNDS, ...args], { encoding: 'utf8' }));
 }
 
 test('10,000 rounds of compile, call and dispose leave memory flat', () => {
   const [heap, native, code] = growth('2000', '10000');
-  expect(heap).toBeLessThan(64);
+  expect(heap).toBeLessThan(16);
   expect(native).toBeLessThan(512);
   expect(code).toBeLessThan(128);
 });
