@@ -78,6 +78,7 @@ export class Writer extends FunctionBuilder {
 
   /** A value or a literal of type `name`. */
   operand(given: unknown, name: TypeName): ValueId {
+    if (given instanceof ValueHandle && given.type === name) return this.id(given);
     const type = this.type(name);
     if (typeof given === 'object' || given === undefined) {
       const { id, type: found } = this.value(given);

@@ -1,6 +1,6 @@
 import type { AccessOptions, CopyOptions, Ordering, Update } from './access.js';
 import { type Block, type Body, type Edge, ENTRY, NO_VALUE, type Value } from './body.js';
-import type { FloatConditionName, IntConditionName } from './conditions.js';
+import { type FloatConditionName, INT_CONDITIONS, type IntConditionName } from './conditions.js';
 import {
   constantFromBits,
   constantFromLanes,
@@ -18,9 +18,9 @@ import {
 import { Op } from './op.js';
 import { TYPE_RULES, type TypeRule } from './operation-row.js';
 import { hasTrait, Trait } from './operations.js';
-import { ABSENT, addRowMethods, type RegularRows, type RowMethod } from './row-methods.js';
+import { ABSENT, access, addRowMethods, type RegularRows, type RowMethod } from './row-methods.js';
 import { NOWHERE, type Place } from './source-map.js';
-import { type Aggregate, isFloat, Type } from './types.js';
+import { type Aggregate, isFloat, maskFor, Type } from './types.js';
 
 export interface CallOptions {
   /** Vouches that the CPU has the callee's features here. */
@@ -53,11 +53,7 @@ type RegularMethods = {
 
 /** The types of the methods that are made from the table. */
 export interface InstructionBuilder extends RegularMethods {
-  icmp(condition: IntConditionName, a: Value, b: Value): Value;
   fcmp(condition: FloatConditionName, a: Value, b: Value): Value;
-  /** By a `bool`, or lane by lane by a mask. */
-  select(condition: Value, ifTrue: Value, ifFalse: Value): Value;
-
   /** A mask takes a `bool`. */
   splat(type: Type, scalar: Value): Value;
   extractLane(vector: Value, lane: number): Value;
@@ -78,10 +74,6 @@ export interface InstructionBuilder extends RegularMethods {
   gather(type: Type, base: Value, indices: Value, mask: Value): Value;
 
   addr(item: Item, options?: Pick<CallOptions, 'unchecked'>): Value;
-  ptradd(pointer: Value, offset: Value): Value;
-
-  load(type: Type, address: Value, options?: AccessOptions): Value;
-  store(value: Value, address: Value, options?: AccessOptions): void;
   memcpy(to: Value, from: Value, size: Value, options?: CopyOptions): void;
   memmove(to: Value, from: Value, size: Value, options?: AccessOptions): void;
   memset(to: Value, byte: Value, size: Value, options?: CopyOptions): void;
@@ -184,6 +176,29 @@ export class InstructionBuilder {
   /** Any literal by its bits, the first lane lowest. */
   bits(type: Type, bits: bigint): Value {
     return constantFromBits(this.body, type, bits);
+  }
+
+  // Passes make so many of these that the general method's few nanoseconds would count.
+
+  icmp(condition: IntConditionName, a: Value, b: Value): Value {
+    return this.emit(Op.Icmp, maskFor(this.typeOf(a)), INT_CONDITIONS.indexOf(condition), a, b);
+  }
+
+  /** By a `bool`, or lane by lane by a mask. */
+  select(condition: Value, ifTrue: Value, ifFalse: Value): Value {
+    return this.emit(Op.Select, this.typeOf(ifTrue), 0, condition, ifTrue, ifFalse);
+  }
+
+  load(type: Type, address: Value, options?: AccessOptions): Value {
+    return this.emit(Op.Load, type, access(this.body, type, options), address);
+  }
+
+  store(value: Value, address: Value, options?: AccessOptions): void {
+    this.emit(Op.Store, Type.Void, access(this.body, this.typeOf(value), options), address, value);
+  }
+
+  ptradd(pointer: Value, offset: Value): Value {
+    return this.emit(Op.Ptradd, Type.Ptr, 0, pointer, offset);
   }
 
   /** `ptradd` of a constant. */

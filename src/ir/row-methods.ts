@@ -37,7 +37,7 @@ interface ImmediateArguments {
   encode(body: Body, type: Type, first: unknown, second: unknown): number;
 }
 
-function access({ module }: Body, type: Type, options?: CopyOptions): number {
+export function access({ module }: Body, type: Type, options?: CopyOptions): number {
   return plainAccess(options?.align ?? module.usualAlignment(type), options?.volatile);
 }
 
