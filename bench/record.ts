@@ -8,7 +8,7 @@ const RESULTS = /(<!-- results -->\n).*(\n<!-- end of results -->)/s;
 
 /** Replaces the table and the chart in the manual. */
 export function record(figures: readonly Figure[], hardware: string): void {
-  const page = join(ROOT, 'docs', 'performance.md');
+  const page = join(ROOT, 'docs', 'reference', 'performance.md');
   const results = `\nOne run on ${hardware}:\n\n${summaryTable(figures)}\n`;
   const text = readFileSync(page, 'utf8');
   if (!RESULTS.test(text)) throw new Error(`${page} has lost its results markers; restore them`);
@@ -16,5 +16,5 @@ export function record(figures: readonly Figure[], hardware: string): void {
     page,
     text.replace(RESULTS, (_, start, end) => start + results + end),
   );
-  writeFileSync(join(ROOT, 'docs', 'performance.svg'), drawChart(figures));
+  writeFileSync(join(ROOT, 'docs', 'reference', 'performance.svg'), drawChart(figures));
 }

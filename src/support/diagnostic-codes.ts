@@ -1,6 +1,6 @@
 /**
  * Every diagnostic's code, by subject, with what it means. `npm run docs` writes
- * docs/diagnostics.md from this table. The compiler imports only the type.
+ * docs/reference/diagnostics.md from this table. The compiler imports only the type.
  */
 // biome-ignore format: one row to a code
 export const DIAGNOSTIC_CODES = {
@@ -56,14 +56,14 @@ export const DIAGNOSTIC_CODES = {
     'missing-extension': 'An `i8` or `i16` in a C signature lacks `sext` or `zext`.',
     'not-variadic': '`va_start` is in a function that has no `...`.',
     'tail-call': 'A [tail call](abi.md#calls) cannot be made as one.',
-    'width-mismatch': 'A call passes a [native-width vector](simd.md#widths) between two widths.',
+    'width-mismatch': 'A call passes a [native-width vector](../guide/simd.md#widths) between two widths.',
     'declaration-mismatch': 'A declaration differs from its definition in types or placement.',
     'compilers-disagree': 'Warning: gcc and clang place this signature in different ways.',
   },
   Features: {
     'unknown-feature': 'The architecture has no such [feature](targets.md#cpus-and-features).',
-    'feature-conflict': 'Features rule out [each other or the ABI](features.md).',
-    'missing-feature': 'A call or address [needs features](features.md) that may be absent.',
+    'feature-conflict': 'Features rule out [each other or the ABI](../guide/features.md).',
+    'missing-feature': 'A call or address [needs features](../guide/features.md) that may be absent.',
     'undetectable-feature': 'Warning: the system does not report it, so `has_feature` is false.',
   },
   'Attributes and objects': {
@@ -134,5 +134,5 @@ export const DIAGNOSTIC_CODES = {
 
 type Subject = keyof typeof DIAGNOSTIC_CODES;
 
-/** A stable name for a kind of fault. docs/diagnostics.md lists them. */
+/** A stable name for a kind of fault. docs/reference/diagnostics.md lists them. */
 export type DiagnosticCode = { [Key in Subject]: keyof (typeof DIAGNOSTIC_CODES)[Key] }[Subject];

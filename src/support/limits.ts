@@ -1,6 +1,6 @@
 /**
  * Every bound on the size of the input. Each lies far above real use, and is there so that a mistake
- * is refused at once and does not use up the stack or the memory. docs/limits.md states them.
+ * is refused at once and does not use up the stack or the memory. docs/reference/limits.md states them.
  */
 export const LIMITS = {
   /** Just under the longest string that V8 can make. */

@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { compile, parse, resolveTarget } from '../../src/index.js';
 import { BLOCKS, blocksIn, PAGES, ROOT, read } from './pages.js';
 
-/** docs/testing.md says what the tests do with each. */
+/** docs/internals/testing.md says what the tests do with each. */
 const LANGUAGES = ['ts', 'ir', 'sh', 'console', 'c', 'text'];
 
 const proseOf = (page) => read(page).replace(/^```.*?^```$/gms, '');

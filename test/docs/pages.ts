@@ -38,10 +38,11 @@ export const BLOCKS = PAGES.flatMap(blocksOf);
 
 export const blocksIn = (...languages) => BLOCKS.filter((it) => languages.includes(it.language));
 
-/** Whether a block shows part of a file in `examples/`, which has tests of its own. */
-export function isExcerpt({ text }) {
+/** Whether a block shows part of the file that it names, or of one in `examples/`. */
+export function isExcerpt({ text, file }) {
   const unindented = (code) => code.replace(/^ +/gm, '');
-  return filesIn('examples', '.ts').some((it) => unindented(read(it)).includes(unindented(text)));
+  const sources = file?.includes('/') ? [file] : filesIn('examples', '.ts');
+  return sources.some((it) => unindented(read(it)).includes(unindented(text)));
 }
 
 /** The lines that a program must print: the comments after its calls of `console.log`. */
@@ -52,6 +53,6 @@ export function promisedLines(text) {
 /** Writes each block that has a file name, for commands and programs to read. */
 export function writeNamedBlocks(folder, blocks = BLOCKS) {
   for (const { file, text } of blocks) {
-    if (file) writeFileSync(join(folder, file), text, { flag: 'wx' });
+    if (file && !file.includes('/')) writeFileSync(join(folder, file), text, { flag: 'wx' });
   }
 }

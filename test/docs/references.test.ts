@@ -39,7 +39,7 @@ function architectureSection({ architecture, cpus, implies, aliases = {} }) {
 }
 
 test('the targets are current; `npm run docs` rewrites them', () =>
-  expectGenerated('docs/targets.md', {
+  expectGenerated('docs/reference/targets.md', {
     triples: tripleTable(),
     features: Object.values(FEATURE_TABLES).map(architectureSection).join('\n'),
   }));
@@ -49,7 +49,7 @@ test('the diagnostics are current; `npm run docs` rewrites them', () => {
     const rows = Object.entries(meanings).map(([name, meaning]) => [code(name), meaning]);
     return `## ${subject}\n\n${table(['Code', 'Meaning'], rows)}`;
   });
-  return expectGenerated('docs/diagnostics.md', { codes: sections.join('\n') });
+  return expectGenerated('docs/reference/diagnostics.md', { codes: sections.join('\n') });
 });
 
 // That the source uses no other code is for `tsc` to check.
@@ -66,7 +66,7 @@ test('the source uses every code of a diagnostic', () => {
 });
 
 test('the manual has every command and option, and no other', async () => {
-  const manual = read('docs/command-line.md') + read('docs/conformance.md');
+  const manual = read('docs/reference/command-line.md') + read('docs/reference/conformance.md');
   const commands = (await swage('--help')).output.match(/(?<=^ +swage )\w+/gm);
   expect(manual.match(/(?<=^\| `swage )\w+/gm)).toEqual(commands);
   let help = (await swage('--help')).output;

@@ -87,7 +87,7 @@ test('a file that is too large is refused unread', async () => {
 });
 
 test('the manual states each limit', () => {
-  const page = readFileSync(new URL('../../docs/limits.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../docs/reference/limits.md', import.meta.url), 'utf8');
   const stated = page.match(/\d[\d,]*/g).map((figure) => Number(figure.replaceAll(',', '')));
   expect(stated).toEqual(expect.arrayContaining(Object.values(LIMITS)));
 });

@@ -26,9 +26,9 @@ function operationTable() {
 }
 
 test('the table of operations is current; `npm run docs` rewrites it', () =>
-  expectGenerated('docs/ir.md', { operations: operationTable() }));
+  expectGenerated('docs/reference/ir.md', { operations: operationTable() }));
 
 test('every attribute has a row', () => {
-  const page = read('docs/ir.md');
+  const page = read('docs/reference/ir.md');
   expect(ATTRIBUTES.filter(({ name }) => !page.includes(`\n| \`${name}`))).toEqual([]);
 });

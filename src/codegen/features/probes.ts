@@ -44,7 +44,11 @@ function imported(module: Module, name: string, signature: Signature): FunctionI
   if (item.kind === 'function' && shape(item.signature) === shape(signature)) return item;
   const cause = `has_feature calls ${name}, and @${name} is something else`;
   const position = module.sources.position(item.place);
-  return fail('reserved-name', `${cause}; give it the signature in docs/features.md`, position);
+  return fail(
+    'reserved-name',
+    `${cause}; give it the signature in docs/guide/features.md`,
+    position,
+  );
 }
 
 const HOOK_PROBE: FeatureProbe = {

@@ -189,7 +189,7 @@ export function readOperation(reader: FunctionReader): Value[] {
   const token = reader.lexer.expectKind(TokenKind.Word, 'an operation');
   const entry = BY_NAME.get(token.text);
   if (!entry) {
-    const fix = suggest(token.text, BY_NAME.keys(), 'docs/ir.md lists them');
+    const fix = suggest(token.text, BY_NAME.keys(), 'docs/reference/ir.md lists them');
     failAt(token, 'unknown-operation', `there is no operation '${token.text}'; ${fix}`);
   }
   reader.operation = token;

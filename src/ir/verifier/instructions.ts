@@ -117,7 +117,7 @@ function orderingAmong(allowed: readonly Ordering[]): Check {
       fail('bad-ordering', `${cause}; use one of ${allowed.join(', ')}`);
     }
     if (updateOf(body.aux(node))) return;
-    fail('bad-operand', 'atomic_rmw has no such update; see docs/ir.md');
+    fail('bad-operand', 'atomic_rmw has no such update; see docs/reference/ir.md');
   };
 }
 
