@@ -2,11 +2,11 @@ import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { compile, writeObject } from 'swage';
+import { hostTarget, jit } from 'swage/run';
 import { expect, test } from 'vitest';
 import { compileExpression } from '../examples/arrays/compiler.js';
 import { compilePebble } from '../examples/language/compiler.js';
-import { compile, writeObject } from '../src/index.js';
-import { hostTarget, jit } from '../src/run/index.js';
 
 const run = (name) => execFileSync('node', [`dist/examples/${name}/main.js`], { encoding: 'utf8' });
 const pebble = (source) => compilePebble(source, 'a.pebble', hostTarget());
