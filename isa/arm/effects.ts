@@ -1,5 +1,4 @@
-import type { Declaration, Effects } from '../effects.js';
-import { declaredEffects, Effect } from '../effects.js';
+import { type Declaration, declaredEffects, Effect, type Effects } from '../effects.js';
 import { LR, SP } from './registers.js';
 import type { Row } from './row.js';
 

@@ -1,5 +1,4 @@
-import type { Declaration, Effects } from '../effects.js';
-import { declaredEffects, Effect, Usage } from '../effects.js';
+import { type Declaration, declaredEffects, Effect, type Effects, Usage } from '../effects.js';
 import { RAX, RBP, RBX, RCX, RDI, RDX, RSI, RSP } from './registers.js';
 import type { Row } from './row.js';
 

@@ -31,6 +31,25 @@ export interface PhysicalRegister {
   readonly units: number;
 }
 
+/** The numbers from `first` to `last`. */
+export function range(first: number, last: number, step = 1): number[] {
+  return Array.from({ length: (last - first) / step + 1 }, (_, index) => first + index * step);
+}
+
+/** Registers that each have one unit. */
+export function bankOf(
+  bank: number,
+  count: number,
+  name: (number: number) => string,
+): PhysicalRegister[] {
+  return range(0, count - 1).map((number) => ({
+    name: name(number),
+    number,
+    bank,
+    units: 1 << number,
+  }));
+}
+
 export interface RegisterClass {
   /** Its index in `RegisterFile.classes`. */
   readonly id: number;

@@ -2,11 +2,12 @@ import type { AbiRegister } from '../../../abi/types.js';
 import { FP } from '../../../isa/aarch64/registers.js';
 import type { FeatureSet } from '../../../isa/features.js';
 import {
+  bankOf,
   clobbersOfCall,
-  type PhysicalRegister,
   type Register,
   type RegisterClass,
   type RegisterFile,
+  range,
   SCALABLE,
 } from '../../codegen/registers.js';
 import { isFloat, isMask, isNative, isVector, TYPE_LIMIT, type Type } from '../../ir/types.js';
@@ -19,19 +20,6 @@ export const SCRATCH = 16;
 /** Like x16, a branch through it may land on the `bti c` that starts a function. */
 const TAIL_CALL_POINTER = 17;
 const PLATFORM = 18;
-
-function range(first: number, last: number): number[] {
-  return Array.from({ length: last - first + 1 }, (_, index) => first + index);
-}
-
-function bankOf(bank: number, prefix: string, count = 32): PhysicalRegister[] {
-  return range(0, count - 1).map((number) => ({
-    name: prefix + number,
-    number,
-    bank,
-    units: 1 << number,
-  }));
-}
 
 /** Those that carry no arguments first, so that fewer values are in the way of a call. */
 const GENERAL_ORDER = [...range(8, 15), 17, PLATFORM, ...range(0, 7).reverse(), ...range(19, FP)];
@@ -54,7 +42,9 @@ function classIdOf(type: Type): number {
 
 /** Apple's systems keep x18 for themselves, and want x29 to point at a frame record always. */
 export function registerFile(isApple: boolean, features: FeatureSet): RegisterFile {
-  const registers = [...bankOf(0, 'x'), ...bankOf(1, 'v'), ...bankOf(2, 'p', 16)];
+  const registers = [32, 32, 16].flatMap((count, bank) =>
+    bankOf(bank, count, (n) => 'xvp'[bank] + n),
+  );
   const order = GENERAL_ORDER.filter(
     (each) => !features.has(`reserve-x${each}`) && (!isApple || (each !== PLATFORM && each !== FP)),
   );

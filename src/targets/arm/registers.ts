@@ -1,11 +1,13 @@
 import type { AbiRegister } from '../../../abi/types.js';
 import { IP, LR } from '../../../isa/arm/registers.js';
 import {
+  bankOf,
   clobbersOf,
   type PhysicalRegister,
   type Register,
   type RegisterClass,
   type RegisterFile,
+  range,
 } from '../../codegen/registers.js';
 import { isVector, TYPE_LIMIT, Type } from '../../ir/types.js';
 import type { Cpu } from './cpu.js';
@@ -14,10 +16,6 @@ import type { Cpu } from './cpu.js';
 export const FIRST_S: Register = 16;
 export const FIRST_D: Register = 48;
 export const FIRST_Q: Register = 80;
-
-export function range(first: number, last: number, step = 1): number[] {
-  return Array.from({ length: (last - first) / step + 1 }, (_, index) => first + index * step);
-}
 
 /**
  * The unit that holds the `word`th 32 bits of the float registers. A bank has 32, so with 64 words
@@ -40,7 +38,7 @@ function physicalRegisters(hasUpper: boolean): PhysicalRegister[] {
       ),
     }));
   return [
-    ...range(0, 15).map((number) => ({ name: `r${number}`, number, bank: 0, units: 1 << number })),
+    ...bankOf(0, 16, (number) => `r${number}`),
     ...floats('s', 32, 1),
     ...floats('d', 32, 2),
     ...floats('q', 16, 4),

@@ -10,6 +10,7 @@ import {
 } from '../../../isa/riscv/registers.js';
 import type { AbiName } from '../../../isa/triples.js';
 import {
+  bankOf,
   type Clobbers,
   clobbersOfCall,
   type PhysicalRegister,
@@ -34,19 +35,18 @@ export const SCRATCH = T1;
 /** Not allocated where there are vectors: it holds the address of a slot for one. */
 export const SLOT_ADDRESS = T0;
 
-function bankOf(names: readonly string[], bank: number): PhysicalRegister[] {
-  return names.map((name, number) => ({ name, number, bank, units: 1 << number }));
-}
-
 const PAIRS = Array.from({ length: 16 }, (_, index): PhysicalRegister => {
   const number = 2 * index;
   const name = `${GENERAL_NAMES[number]}:${GENERAL_NAMES[number + 1]}`;
   return { name, number, bank: 0, units: 3 << number };
 });
 
-const VECTOR_NAMES = GENERAL_NAMES.map((_, number) => `v${number}`);
-
-const registers = [...[GENERAL_NAMES, FLOAT_NAMES, VECTOR_NAMES].flatMap(bankOf), ...PAIRS];
+const registers = [
+  ...bankOf(0, 32, (number) => GENERAL_NAMES[number]),
+  ...bankOf(1, 32, (number) => FLOAT_NAMES[number]),
+  ...bankOf(2, 32, (number) => `v${number}`),
+  ...PAIRS,
+];
 
 /** Scratch registers before saved ones, and in each group those that compress first. */
 // biome-ignore format: one group to a line

@@ -2,12 +2,13 @@ import type { AbiRegister } from '../../../abi/types.js';
 import type { AbiName } from '../../../isa/triples.js';
 import * as x86 from '../../../isa/x86_64/registers.js';
 import {
+  bankOf,
   type Clobbers,
   clobbersOfCall,
-  type PhysicalRegister,
   type Register,
   type RegisterClass,
   type RegisterFile,
+  range,
 } from '../../codegen/registers.js';
 import { bitWidth, isFloat, isVector, TYPE_LIMIT, Type, vectorOf } from '../../ir/types.js';
 import { type Cpu, inMaskRegister } from './cpu.js';
@@ -29,24 +30,11 @@ export function numberOf(register: Register): number {
   return register < FIRST_XMM ? register : (register - FIRST_XMM) & 31;
 }
 
-function bankOf(bank: Bank, length: number, name: (number: number) => string): PhysicalRegister[] {
-  return Array.from({ length }, (_, number) => ({
-    name: name(number),
-    number,
-    bank,
-    units: 1 << number,
-  }));
-}
-
 const REGISTERS = [
   ...bankOf(Bank.General, 16, (number) => x86.registerName(number, 64)),
   ...bankOf(Bank.Vector, 32, (number) => x86.registerName(number, 128)),
   ...bankOf(Bank.Mask, 8, (number) => `k${number}`),
 ];
-
-function span(first: Register, length: number): Register[] {
-  return Array.from({ length }, (_, index) => first + index);
-}
 
 /** Scratch registers before saved ones, and in each group those that need no REX prefix first. */
 // biome-ignore format: one group to a line
@@ -54,10 +42,10 @@ export const GENERAL_ORDER = [
   x86.RAX, x86.RCX, x86.RDX, x86.RSI, x86.RDI, x86.R8, x86.R9, x86.R10, x86.R11,
   x86.RBX, x86.RBP, x86.R14, x86.R15, x86.R13, x86.R12,
 ];
-export const LOW_VECTORS = span(FIRST_XMM, 16);
-const ALL_VECTORS = span(FIRST_XMM, 32);
+export const LOW_VECTORS = range(FIRST_XMM, FIRST_HIGH - 1);
+const ALL_VECTORS = range(FIRST_XMM, FIRST_MASK - 1);
 /** As the mask of an instruction, k0 means none. */
-const MASKS = span(FIRST_MASK + 1, 7);
+const MASKS = range(FIRST_MASK + 1, FIRST_MASK + 7);
 
 const enum ClassId {
   General,

@@ -1,6 +1,7 @@
 import { IP, LR, PC, SP } from '../../../../isa/arm/registers.js';
 import { row } from '../../../../isa/arm/rows.js';
 import type { Emitter } from '../../../codegen/emitter.js';
+import { range } from '../../../codegen/registers.js';
 import { PROBE_STEP, Probing, probingFor } from '../../../codegen/stack-probes.js';
 import { Type } from '../../../ir/types.js';
 import { FrameEvent, FrameRegister } from '../../../object/unwind/frame-events.js';
@@ -8,7 +9,7 @@ import { countBits, log2, lowestBit } from '../../../support/bits.js';
 import { Condition } from '../../arm-family/conditions.js';
 import { loadOf } from '../accesses.js';
 import { Mode, when } from '../instructions.js';
-import { FIRST_D, range } from '../registers.js';
+import { FIRST_D } from '../registers.js';
 import { BFC } from '../scalar/bit-fields.js';
 import { ADD, CMP, SUB } from '../scalar/operands.js';
 import { type Assembler, POP, PUSH } from './assembler.js';
