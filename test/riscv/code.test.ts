@@ -157,7 +157,7 @@ describe.each(WIDTHS)('$triple', (target) => {
         func('()', `%slot = stack_slot ${size} align(4)`, 'store i32 0, %slot volatile', 'ret'),
         target,
       );
-    expect((await frame(40960)).join('\n')).toMatch(/lb zero, -1\(sp\)\naddi sp, sp, -2048\nbltu/);
+    expect((await frame(40960)).join('\n')).toMatch(/addi sp, sp, -2032\nlb zero, 0\(sp\)\nbltu/);
     expect((await frame(4000)).join('\n')).not.toMatch(/lb zero/);
   });
 });
