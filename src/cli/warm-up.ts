@@ -1,13 +1,4 @@
-import {
-  accessSync,
-  constants,
-  readdirSync,
-  readFileSync,
-  renameSync,
-  rmSync,
-  writeFileSync,
-} from 'node:fs';
-import { getPriority, setPriority } from 'node:os';
+import { accessSync, constants, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
@@ -22,25 +13,15 @@ const LEANER_OPTIMISER: readonly string[] = [
 ];
 /** Node 24's. A later V8 may lack one of the flags, and would print an error for it. */
 const NEWEST_KNOWN_V8 = 13;
-const BACKGROUND_NICENESS = 5;
 
 /**
- * A compile is over in seconds, and V8 spends about as long optimising the compiler, on four threads
- * of its own. So it is told to do less and, on Linux, where each thread has its own priority,
- * those threads give way to the one that compiles. The library never does this to its host.
+ * A compile is over in seconds, and V8 spends about as long optimising the compiler, so it is told to
+ * do less. Node's own modules lose their cached bytecode from then on, so those come first. The
+ * library never does this to its host.
  */
 export function favourShortRuns(): void {
-  if (Number.parseInt(process.versions.v8, 10) <= NEWEST_KNOWN_V8) {
-    for (const flag of LEANER_OPTIMISER) setFlagsFromString(flag);
-  }
-  if (process.platform !== 'linux') return;
-  try {
-    const priority = Math.min(getPriority() + BACKGROUND_NICENESS, 19);
-    const threads = readdirSync('/proc/self/task').map(Number);
-    for (const thread of threads) if (thread !== process.pid) setPriority(thread, priority);
-  } catch {
-    // A sandbox may hide /proc or refuse the change, which costs only time.
-  }
+  if (Number.parseInt(process.versions.v8, 10) > NEWEST_KNOWN_V8) return;
+  for (const flag of LEANER_OPTIMISER) setFlagsFromString(flag);
 }
 
 /** The script in `filename`, whose bytecode is kept beside it if that folder can be written to. */

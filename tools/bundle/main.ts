@@ -35,7 +35,6 @@ const lazyDescriptors: Plugin = {
 const INPUT: InputOptions = {
   platform: 'neutral',
   external: [/^node:/, 'capstone-wasm'],
-  optimization: { inlineConst: { mode: 'all' } },
   plugins: [sourceMaps, lazyDescriptors],
 };
 const OUTPUT: OutputOptions = {
