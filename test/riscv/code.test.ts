@@ -151,14 +151,17 @@ describe.each(WIDTHS)('$triple', (target) => {
     expect(results(text, target, ...calls)).toEqual(depths.map(() => expected));
   });
 
-  test('a frame of over a page is probed, and a smaller one is not', async () => {
+  test('a large frame is probed in a loop, a middling one once, and a small one not at all', async () => {
     const frame = (size: number) =>
       instructions(
         func('()', `%slot = stack_slot ${size} align(4)`, 'store i32 0, %slot volatile', 'ret'),
         target,
       );
     expect((await frame(40960)).join('\n')).toMatch(/addi sp, sp, -2032\nlb zero, 0\(sp\)\nbltu/);
-    expect((await frame(4000)).join('\n')).not.toMatch(/lb zero/);
+    const probes = async (size: number) =>
+      (await frame(size)).filter((line) => /^(lb |b)/.test(line));
+    expect(await probes(2000)).toEqual(['lb zero, 0(sp)']);
+    expect(await probes(1000)).toEqual([]);
   });
 });
 
