@@ -64,7 +64,7 @@ export function methodFor(method: RowMethod): Method {
   const choices = Object.values(method.leading ?? {});
   const trailing = TRAILING[row.immediate];
   const write = Writer.prototype[method.name as keyof Writer] as (...args: unknown[]) => ValueId;
-  return function (...args) {
+  const general: Method = function (...args) {
     if (args.length > count) checkCount(method.name, count, args);
     const w = this.writer;
     for (let at = 0; at < choices.length; at++) checkChoice(args[at], choices[at]);
@@ -83,6 +83,15 @@ export function methodFor(method: RowMethod): Method {
     if (row.gives === 'void') return undefined;
     const isStated = row.form === 'convert';
     return w.wrap(node, isStated ? stated : nameBy(row.gives as TypeRule, type, name));
+  };
+  if (row.form !== 'binary' || row.gives !== 'same' || modelsAt.length < 2) return general;
+  // The commonest call by far needs no list of arguments.
+  return function (a, b, ...surplus) {
+    if (surplus.length > 0 || typeof a !== 'object') return general.call(this, a, b, ...surplus);
+    const w = this.writer;
+    const { id, type: name } = w.value(a);
+    w.typeFor(row.op, name);
+    return w.wrap(write.call(w, id, w.operand(b, name)), name);
   };
 }
 

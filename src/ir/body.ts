@@ -238,9 +238,8 @@ export class Body {
 
   /** The type that is written after an operation's name. A `while_lt` has only its mask left. */
   subjectType(node: Value): Type {
-    const { operands, immediate } = operationOf(this.op(node));
-    const index = operands ? operands.indexOf('same') : 0;
-    if (index >= 0) return this.type(this.operand(node, index));
+    const { modelAt, immediate } = operationOf(this.op(node));
+    if (modelAt >= 0) return this.type(this.operand(node, modelAt));
     return immediate === 'type' ? this.aux(node) : this.type(node);
   }
 

@@ -29,6 +29,8 @@ export interface Operation<
   readonly takes: Takes;
   /** As they are stored, an address first. Absent if their number varies. */
   readonly operands: readonly TypeRule[] | undefined;
+  /** The first operand that has the operation's type, or -1. */
+  readonly modelAt: number;
   readonly gives: Gives;
   readonly immediate: Immediate;
   readonly lanes: LaneBehaviour;
@@ -230,7 +232,8 @@ function row<F extends Form, Takes extends TypeClassName, Gives extends ResultRu
   const stated = typeof extras === 'number' ? { traits: extras } : extras;
   const usual = form === 'special' || form === 'internal' ? MOVE : EACH;
   const { traits = 0, immediate = 'none', lanes = usual, ifNative } = stated;
-  return { op, form, takes, operands, gives, immediate, lanes, traits, meaning, ifNative };
+  const modelAt = operands?.indexOf('same') ?? 0;
+  return { op, form, takes, operands, modelAt, gives, immediate, lanes, traits, meaning, ifNative };
 }
 
 type RowMaker<F extends Form> = <Takes extends TypeClassName, Gives extends ResultRule>(

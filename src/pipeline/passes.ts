@@ -35,6 +35,7 @@ import { answerConstantTests } from '../opt/rewrite/constant-tests.js';
 import { removeDeadCode } from '../opt/rewrite/dead-code.js';
 import { propagateConstants } from '../opt/rewrite/propagate-constants.js';
 import { numberValues } from '../opt/rewrite/value-numbering.js';
+import type { BOUNDS } from '../support/bounds.js';
 import { inStage } from '../support/diagnostics.js';
 import { descriptorOf } from '../targets/index.js';
 import { type Pass, passesIn, type Step } from './runner.js';
@@ -46,20 +47,24 @@ const SAME_EDGES: readonly Analysis[] = ['flow', 'loops'];
 const NEW_EDGES: readonly Analysis[] = [];
 
 function pass(name: string, keeps: readonly Analysis[], run: Pass['run']): Pass {
-  return { name, keeps, run, isRequired: false, print: undefined };
+  return { kind: 'pass', name, keeps, run, isRequired: false, print: undefined };
 }
 
-function required(step: Pass, print?: Pass['print']): Pass {
-  return { ...step, isRequired: true, print };
+function required({ name, keeps, run }: Pass, print?: Pass['print']): Pass {
+  return { kind: 'pass', name, keeps, run, isRequired: true, print };
 }
 
 function when(condition: (unit: Unit) => boolean, ...steps: Step[]): Step {
-  return { when: condition, steps };
+  return { kind: 'when', when: condition, steps };
+}
+
+function repeated(repeat: Pass, followedBy: readonly Step[], rounds?: keyof typeof BOUNDS): Step {
+  return { kind: 'repeat', repeat, followedBy, rounds };
 }
 
 /** Where the pass changes something, `TIDY` follows. */
 function tidied(repeat: Pass, rounds?: 'passRounds'): Step {
-  return { repeat, followedBy: TIDY, rounds };
+  return repeated(repeat, TIDY, rounds);
 }
 
 const optimises = ({ level }: Unit): boolean => level !== 'none';
@@ -102,8 +107,7 @@ export const SIMPLIFY: readonly Step[] = [
 // biome-ignore format: one pass to a row
 export const OPTIMISE: readonly Step[] = [
   ...SIMPLIFY,
-  when(mayInline,
-    { repeat: pass('inline', NEW_EDGES, inline), followedBy: SIMPLIFY, rounds: 'inliningRounds' }),
+  when(mayInline, repeated(pass('inline', NEW_EDGES, inline), SIMPLIFY, 'inliningRounds')),
   when((u) => optimises(u) && mayPromote(u) && u.flow.order.length > 1,
     tidied(pass('propagate-constants', SAME_EDGES, (u) => propagateConstants(u.flow))),
     tidied(pass('thread-jumps', NEW_EDGES, (u) => threadJumps(u.flow, !forSpeed(u))), 'passRounds'),
@@ -124,8 +128,8 @@ export const OPTIMISE: readonly Step[] = [
 // biome-ignore format: one pass to a row
 export const FINISH: readonly Step[] = [
   // At any level, since what an answer rules out may call a function that does not exist.
-  { repeat: required(pass('constant-tests', SAME_EDGES, (u) => answerConstantTests(u.body))),
-    followedBy: [...TIDY, ...TIDY] },
+  repeated(required(pass('constant-tests', SAME_EDGES, (u) => answerConstantTests(u.body))),
+    [...TIDY, ...TIDY]),
 ];
 
 // biome-ignore format: one pass to a row

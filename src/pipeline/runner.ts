@@ -14,6 +14,7 @@ import type { Analysis, Unit } from './unit.js';
 export type Outcome = ControlFlow | boolean | undefined;
 
 export interface Pass {
+  readonly kind: 'pass';
   readonly name: string;
   /** The analyses that stay valid whatever it changes. `check` holds it to this. */
   readonly keeps: readonly Analysis[];
@@ -27,9 +28,14 @@ export interface Pass {
 
 export type Step =
   | Pass
-  | { readonly when: (unit: Unit) => boolean; readonly steps: readonly Step[] }
+  | {
+      readonly kind: 'when';
+      readonly when: (unit: Unit) => boolean;
+      readonly steps: readonly Step[];
+    }
   /** Each time that the pass changes something, `followedBy` runs, and then the pass again. */
   | {
+      readonly kind: 'repeat';
       readonly repeat: Pass;
       readonly followedBy: readonly Step[];
       /** Once, if absent. */
@@ -39,8 +45,8 @@ export type Step =
 /** Each pass once, in the order in which they first run. */
 export function passesIn(steps: readonly Step[]): Pass[] {
   const all = steps.flatMap((step) => {
-    if ('run' in step) return [step];
-    return passesIn('steps' in step ? step.steps : [step.repeat, ...step.followedBy]);
+    if (step.kind === 'pass') return [step];
+    return passesIn(step.kind === 'when' ? step.steps : [step.repeat, ...step.followedBy]);
   });
   return [...new Set(all)];
 }
@@ -80,8 +86,8 @@ export class Runner {
   run(steps: readonly Step[], unit: Unit): void {
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
-      if ('run' in step) this.runPass(step, unit);
-      else if ('steps' in step) {
+      if (step.kind === 'pass') this.runPass(step, unit);
+      else if (step.kind === 'when') {
         if (step.when(unit)) this.run(step.steps, unit);
       } else {
         let rounds = step.rounds ? BOUNDS[step.rounds] : 1;
