@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect } from 'vitest';
 import { resolveTarget, type TargetOptions } from '../../isa/target.js';
+import { nameOf } from '../../src/builder/type-names.js';
 import { type Parameter, valueTypeOf } from '../../src/ir/items.js';
 import type { Module } from '../../src/ir/module.js';
 import { Lexer } from '../../src/ir/text/lexer.js';
 import { atLiteral, literalBits, readLiteral } from '../../src/ir/text/literals.js';
 import { parse } from '../../src/ir/text/parser.js';
-import { datumFromBytes } from '../../src/run/datum.js';
+import { codecOf } from '../../src/run/codecs.js';
 import type { Program } from '../../src/run/program.js';
 import { bytesFromBits } from '../../src/support/bits.js';
 
@@ -42,7 +43,8 @@ function readData(module: Module, text: string, params: readonly Parameter[]) {
   const lexer = new Lexer(text, 'a run line');
   const data = params.map(valueTypeOf).map((type) => {
     const bits = literalBits(module, type, readLiteral(lexer));
-    return datumFromBytes(module, type, bytesFromBits(bits, module.sizeOf(type)));
+    const { buffer } = bytesFromBits(bits, module.sizeOf(type));
+    return codecOf(module, nameOf(type)).read(new DataView(buffer), 0);
   });
   expect(atLiteral(lexer), `too many values in '${text}'`).toBe(false);
   return data;
