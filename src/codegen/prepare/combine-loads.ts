@@ -1,3 +1,4 @@
+import { baseOf, offsetOf } from '../../analysis/aliases.js';
 import { isVolatile, plainAccess } from '../../ir/access.js';
 import { type Block, type Body, NO_VALUE, type Value } from '../../ir/body.js';
 import { isInt32 } from '../../ir/constants.js';
@@ -91,16 +92,8 @@ function collect(
       return inner(first, 0, Math.min(limit, position + bitWidth(body.type(first)) / 8));
     case Op.Load: {
       if (body.type(value) !== Type.I8 || isVolatile(body.aux(value))) return false;
-      const hasOffset = body.op(first) === Op.Ptradd && isInt32(body, body.operand(first, 1));
-      const base = hasOffset ? body.operand(first, 0) : first;
-      return (
-        bytes.push({
-          load: value,
-          position,
-          base,
-          offset: hasOffset ? body.low(body.operand(first, 1)) : 0,
-        }) > 0
-      );
+      const [base, offset] = [baseOf(body, first), offsetOf(body, first)];
+      return bytes.push({ load: value, position, base, offset }) > 0;
     }
     default:
       return false;

@@ -1,5 +1,5 @@
+import { offsetOf } from '../../analysis/aliases.js';
 import { type Block, type Body, NO_BLOCK, type Value } from '../../ir/body.js';
-import { isInt32 } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import type { Type } from '../../ir/types.js';
@@ -18,8 +18,7 @@ export function splitFarOffsets(body: Body, reachOf?: (accessed: Type) => number
     const op = body.op(node);
     if ((op !== Op.Load && op !== Op.Store) || body.block(node) === NO_BLOCK) continue;
     const pointer = body.operand(node, 0);
-    if (body.op(pointer) !== Op.Ptradd || !isInt32(body, body.operand(pointer, 1))) continue;
-    const offset = body.low(body.operand(pointer, 1));
+    const offset = offsetOf(body, pointer);
     if (offset < LEAST_REACH) continue;
     const reach = reachOf(body.type(op === Op.Load ? node : body.operand(node, 1)));
     if (offset < reach || isFixed(body.op(body.operand(pointer, 0)))) continue;

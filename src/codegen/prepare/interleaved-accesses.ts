@@ -1,7 +1,8 @@
+import { baseOf, offsetOf } from '../../analysis/aliases.js';
 import { ByteOrigins, byteOf, type Origin, sourceOf } from '../../analysis/byte-origins.js';
 import { isVolatile } from '../../ir/access.js';
 import type { Block, Body, Value } from '../../ir/body.js';
-import { constantBytes, isInt32 } from '../../ir/constants.js';
+import { constantBytes } from '../../ir/constants.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { Op } from '../../ir/op.js';
 import { hasTrait, Trait } from '../../ir/operations.js';
@@ -101,9 +102,7 @@ class Interleaver {
     const size = body.module.sizeOf(type);
     if (size < 8) return undefined;
     const pointer = body.operand(node, 0);
-    const hasOffset = body.op(pointer) === Op.Ptradd && isInt32(body, body.operand(pointer, 1));
-    const base = hasOffset ? body.operand(pointer, 0) : pointer;
-    const offset = hasOffset ? body.low(body.operand(pointer, 1)) : 0;
+    const [base, offset] = [baseOf(body, pointer), offsetOf(body, pointer)];
     const follows =
       last?.base === base && last.end === offset && body.op(last.nodes[0]) === body.op(node);
     const run: Run = follows
