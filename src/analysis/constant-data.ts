@@ -3,7 +3,7 @@ import { InstructionBuilder } from '../ir/instruction-builder.js';
 import type { DataField } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { Type } from '../ir/types.js';
-import { bitsFromBytes } from '../support/bits.js';
+import { bitsFromBytes, indexAt } from '../support/bits.js';
 import { baseOf, offsetOf, ownDataAt } from './aliases.js';
 import { accessedBytes } from './slot-uses.js';
 
@@ -19,17 +19,6 @@ function startsOf(module: Module, fields: readonly DataField[]): number[] {
   return starts;
 }
 
-/** The index of the last start that is not past `offset`. */
-function indexAt(starts: readonly number[], offset: number): number {
-  let [low, high] = [0, starts.length];
-  while (high - low > 1) {
-    const middle = (low + high) >> 1;
-    if (starts[middle] <= offset) low = middle;
-    else high = middle;
-  }
-  return low;
-}
-
 /** What a load gives that reads within one field of data without `mut`; or else `NO_VALUE`. */
 export function foldLoad(body: Body, load: Value): Value {
   const { module } = body;
@@ -39,7 +28,7 @@ export function foldLoad(body: Body, load: Value): Value {
   const type = body.type(load);
   const starts = startsOf(module, item.fields);
   const offset = offsetOf(body, pointer);
-  const index = indexAt(starts, offset);
+  const index = indexAt(offset, starts.length, (at) => starts[at]);
   if (offset < 0 || !(offset + accessedBytes(body, load) <= starts[index + 1])) return NO_VALUE;
 
   const field = item.fields[index];

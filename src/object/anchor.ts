@@ -1,5 +1,5 @@
 import type { ObjectBuilder } from './object-builder.js';
-import { type ObjectSymbol, UNPLACED_SYMBOL } from './object-code.js';
+import { isStrongDefinition, UNPLACED_SYMBOL } from './object-code.js';
 
 /**
  * A linker takes a member out of an archive only for a global symbol that nothing else defines. So
@@ -24,12 +24,8 @@ class Fingerprint {
   }
 }
 
-function isDefinite({ binding, section }: ObjectSymbol): boolean {
-  return binding === 'global' && typeof section === 'number';
-}
-
 export function addAnchor({ sections, symbols }: ObjectBuilder): void {
-  if (symbols.some(isDefinite)) return;
+  if (symbols.some(isStrongDefinition)) return;
   const started = sections
     .filter(({ kind }) => kind === 'constructors' || kind === 'destructors')
     .flatMap(({ relocations }) => relocations.map(({ symbol }) => symbol));
@@ -48,14 +44,7 @@ export function addAnchor({ sections, symbols }: ObjectBuilder): void {
     fingerprint.add(encoder.encode(`${name} ${places}`));
     fingerprint.add(bytes);
   }
-  const {
-    kind,
-    section,
-    offset,
-    instructionSet,
-    isThreadLocal,
-    aliasOf = wanted,
-  } = symbols[wanted];
+  const { kind, section, offset, instructionSet, isThreadLocal, aliasOf } = symbols[wanted];
   symbols.push({
     ...UNPLACED_SYMBOL,
     kind,
@@ -63,7 +52,7 @@ export function addAnchor({ sections, symbols }: ObjectBuilder): void {
     offset,
     instructionSet,
     isThreadLocal,
-    aliasOf,
+    aliasOf: aliasOf ?? wanted,
     name: `swage.anchor.${fingerprint}`,
     binding: 'weak',
     visibility: 'hidden',

@@ -1,4 +1,5 @@
 import { type DataField, type DataItem, isZeroField } from '../ir/items.js';
+import { bitsToBytes } from '../support/bits.js';
 import type { CodeRelocation } from './machine-code.js';
 import type { ObjectBuilder } from './object-builder.js';
 
@@ -18,17 +19,6 @@ function fieldAlign(field: DataField, size: number): number {
   return field.kind === 'zero' ? (size | 16) & -(size | 16) : size;
 }
 
-function writeBits(view: DataView, offset: number, size: number, bits: bigint): void {
-  if (size === 1) view.setUint8(offset, Number(bits & 0xffn));
-  else if (size === 2) view.setUint16(offset, Number(bits & 0xffffn), true);
-  else if (size === 4) view.setUint32(offset, Number(bits & 0xffffffffn), true);
-  else {
-    for (let at = 0; at < size; at += 8) {
-      view.setBigUint64(offset + at, bits >> BigInt(8 * at), true);
-    }
-  }
-}
-
 export function encodeData({ module, architecture }: ObjectBuilder, item: DataItem): EncodedData {
   const fields = item.fields ?? [];
   let size = 0;
@@ -46,12 +36,11 @@ export function encodeData({ module, architecture }: ObjectBuilder, item: DataIt
     relative: architecture.relativeRelocation,
   };
   const bytes = new Uint8Array(size);
-  const view = new DataView(bytes.buffer);
   const relocations: CodeRelocation[] = [];
   let offset = 0;
   for (const field of fields) {
     const length = module.sizeOfField(field);
-    if (field.kind === 'value') writeBits(view, offset, length, field.bits);
+    if (field.kind === 'value') bitsToBytes(field.bits, bytes.subarray(offset, offset + length));
     else if (field.kind === 'bytes') bytes.set(field.bytes, offset);
     else if (field.kind !== 'zero') {
       const { target, addend } = field;

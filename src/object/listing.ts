@@ -1,4 +1,5 @@
 import { quoteBytes, spellName } from '../ir/text/names.js';
+import { cached } from '../support/lazy.js';
 import type { Disassembler, Instruction } from './disassembler.js';
 import {
   hasBytes,
@@ -205,10 +206,7 @@ export async function listing(code: ObjectCode): Promise<string> {
   const disassemble = await code.architecture.openDisassembler(target, features);
   const bySection = new Map<ObjectSymbol['section'], ObjectSymbol[]>();
   for (const symbol of code.symbols.toSorted((a, b) => a.offset - b.offset)) {
-    if (symbol.kind === 'section') continue;
-    const group = bySection.get(symbol.section) ?? [];
-    group.push(symbol);
-    bySection.set(symbol.section, group);
+    if (symbol.kind !== 'section') cached(bySection, symbol.section, () => []).push(symbol);
   }
 
   const paragraphs = code.sections.flatMap((section, index) => {

@@ -3,6 +3,7 @@ import type { Module } from '../ir/module.js';
 import { NOWHERE, type SourceMap } from '../ir/source-map.js';
 import type { DiagnosticCode } from '../support/diagnostic-codes.js';
 import { fail, type SourcePosition } from '../support/diagnostics.js';
+import { cached } from '../support/lazy.js';
 import type { ObjectArchitecture } from './architecture.js';
 import type { CodeRelocation, DataRange } from './machine-code.js';
 import type { InstructionSet, ObjectSymbol, SectionKind, SectionTraits } from './object-code.js';
@@ -95,9 +96,7 @@ export class ObjectBuilder {
   section(kind: SectionKind, traits: SectionTraits): SectionBuilder {
     const { name, group = '', linkedTo, retain = false } = traits;
     const key = `${name}\0${group}\0${linkedTo}\0${retain}`;
-    const section = this.shared.get(key) ?? this.addSection(kind, traits);
-    this.shared.set(key, section);
-    return section;
+    return cached(this.shared, key, () => this.addSection(kind, traits));
   }
 
   /** The section that describes `subject`, and that the linker keeps or drops with it. */

@@ -132,6 +132,11 @@ export const UNPLACED_SYMBOL: ObjectSymbol = {
   dataRanges: [],
 };
 
+/** Whether no other object of a program can define it too. */
+export function isStrongDefinition({ binding, section }: ObjectSymbol): boolean {
+  return binding === 'global' && typeof section === 'number';
+}
+
 /** What a pointer to code adds to its address, to select the instruction set. */
 export function thumbBit(instructionSet: InstructionSet | undefined): number {
   return instructionSet === 't32' ? 1 : 0;
@@ -157,4 +162,16 @@ export function runsOf(symbol: ObjectSymbol): Run[] {
   }
   extendTo(symbol.size, symbol.kind === 'function');
   return runs;
+}
+
+/** Visits the runs of every symbol that lies in a section of code. */
+export function forEachRunInCode(
+  { sections, symbols }: ObjectCode,
+  visit: (run: Run, section: number, symbol: ObjectSymbol) => void,
+): void {
+  for (const symbol of symbols) {
+    const { section } = symbol;
+    if (typeof section !== 'number' || sections[section].kind !== 'code') continue;
+    for (const run of runsOf(symbol)) visit(run, section, symbol);
+  }
 }

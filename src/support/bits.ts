@@ -63,6 +63,17 @@ export function ceilPowerOfTwo(value: number): number {
   return value <= 1 ? 1 : (2 << log2(value - 1)) >>> 0;
 }
 
+/** Of `count` ascending starts, the index of the last that is not past `offset`, or else zero. */
+export function indexAt(offset: number, count: number, startOf: (index: number) => number): number {
+  let [low, high] = [0, count];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if (startOf(middle) <= offset) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
 /** Whether `bytes` are copies of their first `period`. */
 export function repeatsEvery(bytes: Uint8Array, period: number): boolean {
   for (let at = period; at < bytes.length; at++) if (bytes[at] !== bytes[at - period]) return false;

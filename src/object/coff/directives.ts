@@ -72,11 +72,7 @@ export function addDirectives(file: CoffFile, code: ObjectCode): void {
   );
   for (const text of new Set(spellings)) {
     if (text === '') continue;
-    const section = file.addSection(
-      DIRECTIVES,
-      SectionFlag.LinkerInfo | SectionFlag.LinkerRemove,
-      1,
-    );
-    section.contents.append(new TextEncoder().encode(text));
+    const flags = SectionFlag.LinkerInfo | SectionFlag.LinkerRemove;
+    file.addSection(DIRECTIVES, flags, 1).contents.text(text);
   }
 }

@@ -1,5 +1,5 @@
-import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import { fail } from '../../support/diagnostics.js';
+import { RecordBuffer } from '../record-buffer.js';
 import { StringTable } from '../string-table.js';
 
 /** A COFF object for x86-64, and its bytes: Microsoft's "PE Format". */
@@ -55,7 +55,7 @@ interface CoffRelocation {
 }
 
 export class CoffSection {
-  readonly contents = new ByteBuffer(16);
+  readonly contents = new RecordBuffer(8, 16);
   readonly relocations: CoffRelocation[] = [];
   readonly symbol: CoffSymbol;
   /** Of a section that has no contents. */
@@ -85,8 +85,7 @@ export class CoffSection {
   /** Appends such a field. */
   refer(type: RelocationType, symbol: CoffSymbol, addend = 0): void {
     const offset = this.contents.length;
-    this.contents.u32(0);
-    if (type === RelocationType.Address64) this.contents.u32(0);
+    this.contents.zeros(type === RelocationType.Address64 ? 8 : 4);
     this.relocate(offset, type, symbol, addend);
   }
 }
@@ -127,11 +126,8 @@ const MAX_NAME_OFFSET = 9_999_999;
 const BIG_OBJECT_ID = [
   0xc7, 0xa1, 0xba, 0xd1, 0xee, 0xba, 0xa9, 0x4b, 0xaf, 0x20, 0xfa, 0xf6, 0x6a, 0xa4, 0xdc, 0xb8,
 ];
+const NAME_BYTES = 8;
 const INLINE_NAME = /^(?!\/)[!-~]{1,8}$/;
-
-function appendShortName(out: ByteBuffer, name: string): void {
-  for (let index = 0; index < 8; index++) out.u8(index < name.length ? name.charCodeAt(index) : 0);
-}
 
 class FileWriter {
   private readonly isBig: boolean;
@@ -155,9 +151,9 @@ class FileWriter {
 
   write(): Uint8Array {
     const { sections } = this.file;
-    const [out, headers] = [new ByteBuffer(), new ByteBuffer()];
+    const [out, headers] = [new RecordBuffer(), new RecordBuffer()];
     const headerBytes = this.isBig ? 56 : 20;
-    out.append(new Uint8Array(headerBytes + SECTION_HEADER_BYTES * sections.length));
+    out.zeros(headerBytes + SECTION_HEADER_BYTES * sections.length);
     for (const section of sections) this.writeSection(section, out, headers);
     out.bytes.set(this.header(out.length));
     out.bytes.set(headers.toBytes(), headerBytes);
@@ -178,27 +174,26 @@ class FileWriter {
 
   /** The time stamp is zero, so that the bytes depend on the code alone. */
   private header(symbolsAt: number): Uint8Array {
-    const out = new ByteBuffer();
+    const out = new RecordBuffer();
     const count = this.file.sections.length;
     if (this.isBig) {
-      for (const half of [0, 0xffff, 2, MACHINE_AMD64, 0, 0]) out.u16(half);
+      out.u16s(0, 0xffff, 2, MACHINE_AMD64, 0, 0);
       out.append(BIG_OBJECT_ID);
-      for (const word of [0, 0, 0, 0, count, symbolsAt, this.recordCount]) out.u32(word);
+      out.u32s(0, 0, 0, 0, count, symbolsAt, this.recordCount);
     } else {
-      for (const half of [MACHINE_AMD64, count]) out.u16(half);
-      for (const word of [0, symbolsAt, this.recordCount, 0]) out.u32(word);
+      out.u16s(MACHINE_AMD64, count);
+      out.u32s(0, symbolsAt, this.recordCount, 0);
     }
     return out.toBytes();
   }
 
-  private writeSection(section: CoffSection, out: ByteBuffer, headers: ByteBuffer): void {
+  private writeSection(section: CoffSection, out: RecordBuffer, headers: RecordBuffer): void {
     const { contents, relocations } = section;
     const contentsAt = contents.length && out.length;
     out.append(contents.bytes.subarray(0, contents.length));
     const relocationsAt = relocations.length && out.length;
     const add = (offset: number, symbol: number, type: number): void => {
-      out.u32(offset);
-      out.u32(symbol);
+      out.u32s(offset, symbol);
       out.u16(type);
     };
     // A count that does not fit the header goes in a first entry, which it includes.
@@ -208,8 +203,8 @@ class FileWriter {
       add(offset, this.indices.get(symbol) as number, type);
     }
 
-    appendShortName(headers, this.headerName(section.name));
-    for (const word of [0, 0, section.size, contentsAt, relocationsAt, 0]) headers.u32(word);
+    headers.text(this.headerName(section.name), NAME_BYTES);
+    headers.u32s(0, 0, section.size, contentsAt, relocationsAt, 0);
     headers.u32(Math.min(relocations.length, MAX_RELOCATIONS));
     headers.u32(
       section.flags |
@@ -227,14 +222,11 @@ class FileWriter {
     return fail('too-many-sections', `${cause}; split the module`);
   }
 
-  private writeSymbol(symbol: CoffSymbol, out: ByteBuffer): void {
+  private writeSymbol(symbol: CoffSymbol, out: RecordBuffer): void {
     const { name, section, value = 0, fallback } = symbol;
     const isSection = typeof section === 'object' && section.symbol === symbol;
-    if (INLINE_NAME.test(name)) appendShortName(out, name);
-    else {
-      out.u32(0);
-      out.u32(this.names.add(name));
-    }
+    if (INLINE_NAME.test(name)) out.text(name, NAME_BYTES);
+    else out.u32s(0, this.names.add(name));
     out.u32(value);
     const number = typeof section === 'object' ? this.numberOf(section) : SPECIAL_SECTIONS[section];
     if (this.isBig) out.u32(number);
@@ -246,24 +238,19 @@ class FileWriter {
 
     if (isSection) this.writeSectionDefinition(section, out);
     else if (fallback) {
-      for (const word of [this.indices.get(fallback) as number, WEAK_SEARCH_ALIAS, 0, 0]) {
-        out.u32(word);
-      }
+      out.u32s(this.indices.get(fallback) as number, WEAK_SEARCH_ALIAS, 0, 0);
       out.u16(0);
     }
     if (this.isBig && (isSection || fallback)) out.u16(0);
   }
 
-  private writeSectionDefinition(section: CoffSection, out: ByteBuffer): void {
+  private writeSectionDefinition(section: CoffSection, out: RecordBuffer): void {
     const { comdat } = section;
     const isAssociated = comdat instanceof CoffSection;
     const leader = isAssociated ? this.numberOf(comdat) : 0;
-    out.u32(section.size);
-    out.u32(Math.min(section.relocations.length, MAX_RELOCATIONS));
-    out.u32(0);
-    out.u16(leader);
-    out.u16(isAssociated ? SELECT_ASSOCIATIVE : (comdat?.selection ?? 0));
-    out.u16(leader >>> 16);
+    const selection = isAssociated ? SELECT_ASSOCIATIVE : (comdat?.selection ?? 0);
+    out.u32s(section.size, Math.min(section.relocations.length, MAX_RELOCATIONS), 0);
+    out.u16s(leader, selection, leader >>> 16);
   }
 
   private numberOf(section: CoffSection): number {

@@ -19,7 +19,7 @@ const BY_ORDINAL = 0x80000000;
 const JUMP_THROUGH = [0xff, 0x25];
 
 function appendName({ contents }: CoffSection, name: string): void {
-  contents.append(new TextEncoder().encode(`${name}\0`));
+  contents.text(`${name}\0`);
   contents.align(2);
 }
 
@@ -33,14 +33,14 @@ export function addImportTables(
   const part = (number: number, align: number): CoffSection =>
     file.addSection(`.idata$${number}`, WRITABLE, align);
   const descriptors = part(2, 4);
-  part(3, 4).contents.append(new Uint8Array(DESCRIPTOR_BYTES));
+  part(3, 4).contents.zeros(DESCRIPTOR_BYTES);
   const [lookups, addresses, names, libraries] = [part(4, 8), part(5, 8), part(6, 2), part(7, 2)];
   const referToEnd = (from: CoffSection, to: CoffSection): void =>
     from.refer(RelocationType.ImageRelative32, to.symbol, to.size);
 
   for (const library of new Set(imports.map((symbol) => symbol.library as string))) {
     referToEnd(descriptors, lookups);
-    descriptors.contents.append(new Uint8Array(8));
+    descriptors.contents.zeros(8);
     referToEnd(descriptors, libraries);
     referToEnd(descriptors, addresses);
     appendName(libraries, library);
@@ -58,7 +58,7 @@ export function addImportTables(
       names.contents.u16(noHint);
       appendName(names, name);
     }
-    for (const table of [lookups, addresses]) table.contents.append(new Uint8Array(8));
+    for (const table of [lookups, addresses]) table.contents.zeros(8);
   }
   return pointers;
 }

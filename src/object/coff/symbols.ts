@@ -1,5 +1,6 @@
 import { alignUp } from '../../support/bits.js';
-import type { ObjectCode, ObjectSymbol } from '../object-code.js';
+import { cached } from '../../support/lazy.js';
+import { isStrongDefinition, type ObjectCode, type ObjectSymbol } from '../object-code.js';
 import { refuseSymbol } from '../refusals.js';
 import {
   type CoffFile,
@@ -17,9 +18,7 @@ const MAX_COMMON_ALIGN = 32;
 
 /** Something that no other object of a program has: a name that this one defines, or a hash. */
 function distinguishingTag({ symbols, sections }: ObjectCode): string {
-  const isStrong = ({ binding, section }: ObjectSymbol): boolean =>
-    binding === 'global' && typeof section === 'number';
-  const strong = symbols.find(isStrong);
+  const strong = symbols.find(isStrongDefinition);
   if (strong) return strong.name;
   const names = new TextEncoder().encode(symbols.map(({ name }) => name).join());
   let hash = 0;
@@ -68,20 +67,16 @@ export class Symbols {
   }
 
   of(symbol: ObjectSymbol): CoffSymbol {
-    const made = this.direct.get(symbol) ?? this.make(symbol);
-    this.direct.set(symbol, made);
-    return made;
+    return cached(this.direct, symbol, () => this.make(symbol));
   }
 
   /** What takes the place of an entry in the GOT. */
   pointerTo(symbol: ObjectSymbol): CoffSymbol {
-    const pointer =
-      this.pointers.get(symbol) ??
-      (symbol.dllStorage === 'import'
+    return cached(this.pointers, symbol, () =>
+      symbol.dllStorage === 'import'
         ? this.file.addSymbol({ name: `__imp_${symbol.name}`, section: 'undefined' })
-        : this.addPointer(symbol));
-    this.pointers.set(symbol, pointer);
-    return pointer;
+        : this.addPointer(symbol),
+    );
   }
 
   /** If the symbol turns out to be data of a DLL, MinGW's start-up code corrects this pointer. */

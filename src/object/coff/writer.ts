@@ -1,4 +1,5 @@
 import { fail } from '../../support/diagnostics.js';
+import { cached } from '../../support/lazy.js';
 import { hasBytes, type ObjectCode, type ObjectSymbol, type Section } from '../object-code.js';
 import { refuseSection, refuseSymbol, requireAlignment } from '../refusals.js';
 import { isStartupList, isThreadSection } from '../sections.js';
@@ -63,8 +64,8 @@ class CoffWriter {
     }
     const section = this.file.addSection(name, flagsOf(source, this.code.target), source.align);
     if (source.kind === 'zero') section.zeroBytes = source.size;
-    else
-      section.contents.append(hasBytes(source.kind) ? source.bytes : new Uint8Array(source.size));
+    else if (hasBytes(source.kind)) section.contents.append(source.bytes);
+    else section.contents.zeros(source.size);
     return section;
   }
 
@@ -128,11 +129,10 @@ class CoffWriter {
   }
 
   private unwindTablesFor(comdat: CoffSection | undefined): CoffSection[] {
-    const tables =
-      this.unwindTables.get(comdat) ??
-      ['.xdata', '.pdata'].map((name) => this.file.addSection(name, READ_ONLY, 4));
+    const tables = cached(this.unwindTables, comdat, () =>
+      ['.xdata', '.pdata'].map((name) => this.file.addSection(name, READ_ONLY, 4)),
+    );
     for (const table of tables) table.comdat = comdat;
-    this.unwindTables.set(comdat, tables);
     return tables;
   }
 

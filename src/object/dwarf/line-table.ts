@@ -1,5 +1,6 @@
 import type { Origin } from '../../ir/source-map.js';
 import type { SourcePosition } from '../../support/diagnostics.js';
+import { cached } from '../../support/lazy.js';
 import { type PlacedFunction, Table, type TableSet } from './table.js';
 
 /** The line number program of DWARF 4, section 6.2, with one sequence for each function. */
@@ -49,13 +50,12 @@ export class LineTable {
   }
 
   fileNumber(file: string): number {
-    if (!this.files.has(file)) this.files.set(file, this.files.size + 1);
-    return this.files.get(file) as number;
+    return cached(this.files, file, () => this.files.size + 1);
   }
 
   addSequence({ fn, rows, firstOfBody }: FunctionLines): void {
     const { program } = this;
-    program.append([Opcode.Extended, 1 + this.set.code.target.pointerBytes, Extended.SetAddress]);
+    program.append([Opcode.Extended, 1 + program.wordBytes, Extended.SetAddress]);
     program.address(fn.section, fn.offset);
     let [file, line, column, offset] = [1, 1, 0, 0];
     for (let index = 0; index < rows.length; index++) {

@@ -1,13 +1,14 @@
-import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import type { RelocationKind } from '../machine-code.js';
-import type {
-  ObjectCode,
-  ObjectSymbol,
-  Relocation,
-  Section,
-  SectionKind,
-  SectionTraits,
+import {
+  type ObjectCode,
+  type ObjectSymbol,
+  type Relocation,
+  type Section,
+  type SectionKind,
+  type SectionTraits,
+  UNPLACED_SYMBOL,
 } from '../object-code.js';
+import { RecordBuffer } from '../record-buffer.js';
 import type { DwarfArchitecture } from './architecture.js';
 
 /** A function that the object defines. */
@@ -43,17 +44,7 @@ export class TableSet {
 
   symbolOfSection(section: number): number {
     this.sectionSymbols[section] ??=
-      this.symbols.push({
-        name: '',
-        kind: 'section',
-        binding: 'local',
-        visibility: 'default',
-        section,
-        offset: 0,
-        size: 0,
-        align: 1,
-        dataRanges: [],
-      }) - 1;
+      this.symbols.push({ ...UNPLACED_SYMBOL, kind: 'section', binding: 'local', section }) - 1;
     return this.sectionSymbols[section];
   }
 }
@@ -63,20 +54,18 @@ function isPlacedFunction(symbol: ObjectSymbol): symbol is PlacedFunction {
   return kind === 'function' && typeof section === 'number' && aliasOf === undefined;
 }
 
-const encoder = new TextEncoder();
-
 /**
  * The bytes of one table, in DWARF's encodings. It refers to code by section and offset, because a
  * function's name may come to mean another object's definition.
  */
-export class Table extends ByteBuffer {
+export class Table extends RecordBuffer {
   readonly relocations: Relocation[] = [];
 
   constructor(
     readonly set: TableSet,
     capacity?: number,
   ) {
-    super(capacity);
+    super(set.code.target.pointerBytes, capacity);
   }
 
   /** LEB128. */
@@ -94,14 +83,8 @@ export class Table extends ByteBuffer {
 
   /** A NUL would end the string early, and derail the reader. */
   string(text: string): void {
-    this.append(encoder.encode(text.replaceAll('\0', '\ufffd')));
+    this.text(text.replaceAll('\0', '\ufffd'));
     this.u8(0);
-  }
-
-  /** A number as wide as a pointer. */
-  word(value: number): void {
-    this.u32(value);
-    if (this.set.code.target.pointerBytes === 8) this.u32(0);
   }
 
   /** Leaves room for the length of what follows, up to `endLength`. */

@@ -89,8 +89,7 @@ function addRanges(set: TableSet, functions: readonly FunctionLines[]): number {
     out.address(fn.section, fn.offset);
     out.address(fn.section, fn.offset + fn.size);
   }
-  out.word(0);
-  out.word(0);
+  out.words(0, 0);
   return set.add(out, 'noload', { name: '.debug_ranges' });
 }
 
@@ -107,7 +106,7 @@ export function addDebugUnit(set: TableSet, sources: SourceMap): void {
   const unit = out.beginLength();
   out.u16(DWARF_VERSION);
   out.startOf(set.add(abbreviations, 'noload', { name: '.debug_abbrev' }));
-  out.u8(set.code.target.pointerBytes);
+  out.u8(out.wordBytes);
 
   out.u8(Abbreviation.Unit);
   out.string('Swage');

@@ -1,4 +1,4 @@
-import { ByteBuffer } from '../../../isa/byte-buffer.js';
+import { RecordBuffer } from '../record-buffer.js';
 
 /** The records of a little-endian ELF file of either class: System V gABI, chapter 4. */
 
@@ -85,13 +85,8 @@ export const SECTION_LIMIT = 0xff00;
 export const SHN_XINDEX = 0xffff;
 
 const ELFOSABI_GNU = 3;
-const TWO_TO_32 = 2 ** 32;
 
-export class ElfBuffer extends ByteBuffer {
-  constructor(readonly wordBytes: 4 | 8) {
-    super();
-  }
-
+export class ElfBuffer extends RecordBuffer {
   get headerBytes(): number {
     return 40 + 3 * this.wordBytes;
   }
@@ -100,23 +95,13 @@ export class ElfBuffer extends ByteBuffer {
     return 8 + 2 * this.wordBytes;
   }
 
-  /** An address, offset, size or addend. */
-  word(value: number): void {
-    this.u32(value);
-    if (this.wordBytes === 8) this.u32(Math.floor(value / TWO_TO_32));
-  }
-
   symbol({ nameOffset, info, visibility, section, value, size }: ElfSymbol): void {
-    const extent = (): void => {
-      this.word(value);
-      this.word(size);
-    };
     this.u32(nameOffset);
-    if (this.wordBytes === 4) extent();
+    if (this.wordBytes === 4) this.words(value, size);
     this.u8(info);
     this.u8(visibility);
     this.u16(section);
-    if (this.wordBytes === 8) extent();
+    if (this.wordBytes === 8) this.words(value, size);
   }
 
   /** A REL entry; a `word` with the addend makes it a RELA entry. */
@@ -127,23 +112,18 @@ export class ElfBuffer extends ByteBuffer {
   }
 
   sectionHeader(section: ElfSection, nameOffset: number, fileOffset: number): void {
-    this.u32(nameOffset);
-    this.u32(section.type);
-    this.word(section.flags ?? 0);
-    this.word(0);
-    this.word(fileOffset);
-    this.word(section.size ?? section.bytes.length);
-    this.u32(section.link ?? 0);
-    this.u32(section.info ?? 0);
-    this.word(section.align ?? 1);
-    this.word(section.entrySize ?? 0);
+    const { type, flags = 0, bytes, link = 0, info = 0, align = 1, entrySize = 0 } = section;
+    this.u32s(nameOffset, type);
+    this.words(flags, 0, fileOffset, section.size ?? bytes.length);
+    this.u32s(link, info);
+    this.words(align, entrySize);
   }
 
   programHeader(segment: ElfSegment): void {
     const { fileOffset, address, fileSize, size } = segment;
     this.u32(segment.type);
     if (this.wordBytes === 8) this.u32(segment.flags);
-    for (const value of [fileOffset, address, address, fileSize, size]) this.word(value);
+    this.words(fileOffset, address, address, fileSize, size);
     if (this.wordBytes === 4) this.u32(segment.flags);
     this.word(segment.align);
   }
@@ -154,12 +134,9 @@ export class ElfBuffer extends ByteBuffer {
     this.append([0x7f, 0x45, 0x4c, 0x46, this.wordBytes / 4, littleEndian, version]);
     this.u8(header.isGnu ? ELFOSABI_GNU : 0);
     this.align(16);
-    this.u16(header.type);
-    this.u16(header.machine);
+    this.u16s(header.type, header.machine);
     this.u32(version);
-    this.word(entry);
-    this.word(segmentCount && this.headerBytes);
-    this.word(sectionTable);
+    this.words(entry, segmentCount && this.headerBytes, sectionTable);
     this.u32(header.flags);
     this.u16(this.headerBytes);
     this.u16(segmentCount && 8 + 6 * this.wordBytes);

@@ -1,9 +1,8 @@
-import type { ObjectArchitecture } from '../architecture.js';
 import {
+  forEachRunInCode,
   type ObjectCode,
   type ObjectSymbol,
   type Relocation,
-  runsOf,
   thumbBit,
 } from '../object-code.js';
 import { StringTable } from '../string-table.js';
@@ -34,13 +33,12 @@ export class SymbolTable {
   /** The code's own sections are numbered from `first`. */
   constructor(
     code: ObjectCode,
-    architecture: ObjectArchitecture,
     private readonly first: number,
   ) {
     if (first + code.sections.length > SECTION_LIMIT) this.largeIndices = new ElfBuffer(4);
     this.entries = new ElfBuffer(code.target.pointerBytes);
     this.addLabel('', 'undefined', 0);
-    this.addMappingSymbols(code, architecture);
+    this.addMappingSymbols(code);
     this.addAnchors(code);
     this.addSignatures(code);
     this.addSymbols(code, true);
@@ -48,15 +46,12 @@ export class SymbolTable {
     this.addSymbols(code, false);
   }
 
-  private addMappingSymbols(code: ObjectCode, { mappingSymbol }: ObjectArchitecture): void {
+  private addMappingSymbols(code: ObjectCode): void {
+    const { mappingSymbol } = code.architecture;
     if (!mappingSymbol) return;
-    for (const symbol of code.symbols) {
-      const { section, instructionSet } = symbol;
-      if (typeof section !== 'number' || code.sections[section].kind !== 'code') continue;
-      for (const { offset, isCode } of runsOf(symbol)) {
-        this.addLabel(mappingSymbol(isCode, instructionSet), section, offset);
-      }
-    }
+    forEachRunInCode(code, ({ offset, isCode }, section, { instructionSet }) => {
+      this.addLabel(mappingSymbol(isCode, instructionSet), section, offset);
+    });
   }
 
   private addAnchors(code: ObjectCode): void {

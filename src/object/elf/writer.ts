@@ -1,5 +1,4 @@
 import { fail } from '../../support/diagnostics.js';
-import type { ObjectArchitecture } from '../architecture.js';
 import { hasBytes, type ObjectCode, type Section, type SectionKind } from '../object-code.js';
 import { inFamily } from '../sections.js';
 import { StringTable } from '../string-table.js';
@@ -65,11 +64,7 @@ function groupFlag({ group }: Section): number {
   return group === undefined ? 0 : SectionFlag.Group;
 }
 
-function contentSection(
-  section: Section,
-  architecture: ObjectArchitecture,
-  first: number,
-): ElfSection {
+function contentSection(section: Section, { architecture }: ObjectCode, first: number): ElfSection {
   const { name, kind, size, align, linkedTo } = section;
   const named = section.elfType ?? TYPES_BY_NAME.find(([family]) => inFamily(name, family))?.[1];
   const type = hasBytes(kind) ? (named ?? SectionType.Progbits) : SectionType.Nobits;
@@ -90,11 +85,8 @@ function groupSection(members: readonly number[], link: number, info: number): E
   return { name: '.group', type: SectionType.Group, bytes, align: 4, entrySize: 4, link, info };
 }
 
-function relocationSection(
-  section: Section,
-  symbols: SymbolTable,
-  { addendsInPlace }: ObjectArchitecture,
-): ElfSection {
+function relocationSection(section: Section, code: ObjectCode, symbols: SymbolTable): ElfSection {
+  const { addendsInPlace } = code.architecture;
   const { wordBytes } = symbols.entries;
   const entries = new ElfBuffer(wordBytes);
   const add = (offset: number, symbol: number, type: number, addend: number): void => {
@@ -123,12 +115,12 @@ function relocationSection(
  * All but the null section before them and the table of their names after them. Groups come first,
  * since each must precede its members.
  */
-function listSections(code: ObjectCode, architecture: ObjectArchitecture): ElfSection[] {
+function listSections(code: ObjectCode): ElfSection[] {
   const groups = new Map<string, number[]>();
   for (const { group } of code.sections) if (group !== undefined) groups.set(group, []);
   const first = 1 + groups.size;
-  const symbols = new SymbolTable(code, architecture, first);
-  const sections = code.sections.map((section) => contentSection(section, architecture, first));
+  const symbols = new SymbolTable(code, first);
+  const sections = code.sections.map((section) => contentSection(section, code, first));
   const symbolsAt = first + sections.length;
   sections.push(
     {
@@ -152,10 +144,10 @@ function listSections(code: ObjectCode, architecture: ObjectArchitecture): ElfSe
     members?.push(first + index);
     if (section.relocations.length === 0) continue;
     members?.push(first + sections.length);
-    const entries = relocationSection(section, symbols, architecture);
+    const entries = relocationSection(section, code, symbols);
     sections.push({ ...entries, link: symbolsAt, info: first + index });
   }
-  const attributes = architecture.elfAttributes?.(code);
+  const attributes = code.architecture.elfAttributes?.(code);
   if (attributes) sections.push(attributes);
   const lists = [...groups].map(([name, members]) =>
     groupSection(members, symbolsAt, symbols.signatures.get(name) as number),
@@ -165,7 +157,7 @@ function listSections(code: ObjectCode, architecture: ObjectArchitecture): ElfSe
 
 export function writeElf(code: ObjectCode): Uint8Array {
   const { architecture } = code;
-  const sections = listSections(code, architecture);
+  const sections = listSections(code);
   const names = new StringTable();
   for (const { name } of [...sections, { name: '.shstrtab' }]) names.add(name);
   sections.push({ name: '.shstrtab', type: SectionType.Strtab, bytes: names.toBytes() });
@@ -174,7 +166,7 @@ export function writeElf(code: ObjectCode): Uint8Array {
   const { pointerBytes } = code.target;
   const file = new ElfBuffer(pointerBytes);
   const table = new ElfBuffer(pointerBytes);
-  file.append(new Uint8Array(file.headerBytes));
+  file.zeros(file.headerBytes);
   // The null section holds the numbers that the file's header has no room for.
   const [size, link] = [count, count - 1].map((number) => (number < SECTION_LIMIT ? 0 : number));
   table.sectionHeader({ name: '', type: 0, bytes: NO_BYTES, align: 0, size, link }, 0, 0);

@@ -2,6 +2,7 @@ import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import { alignUp } from '../../support/bits.js';
 import { fail } from '../../support/diagnostics.js';
 import type { DataRange } from '../machine-code.js';
+import { RecordBuffer } from '../record-buffer.js';
 import { StringTable } from '../string-table.js';
 
 /** A 64-bit Mach-O object, and its bytes: Apple's `<mach-o/loader.h>`, `nlist.h` and `reloc.h`. */
@@ -119,26 +120,8 @@ const NAME_BYTES = 16;
 const FIXED_BYTES = 32 + 72 + 24 + 16 + 24 + 80;
 const SECTION_HEADER_BYTES = 80;
 
-const encoder = new TextEncoder();
-
 export function fitsName(name: string): boolean {
-  return name !== '' && encoder.encode(name).length <= NAME_BYTES;
-}
-
-class MachOBuffer extends ByteBuffer {
-  words(...values: number[]): void {
-    for (const value of values) this.u32(value);
-  }
-
-  longs(...values: number[]): void {
-    for (const value of values) this.words(value, Math.floor(value / 2 ** 32));
-  }
-
-  name(text: string): void {
-    const field = new Uint8Array(NAME_BYTES);
-    encoder.encodeInto(text, field);
-    this.append(field);
-  }
+  return name !== '' && new TextEncoder().encode(name).length <= NAME_BYTES;
 }
 
 /** The table holds local symbols, then other definitions, then the undefined and the common. */
@@ -148,7 +131,7 @@ function groupOf({ scope, section }: MachOSymbol): number {
 }
 
 function writeRelocation(
-  out: MachOBuffer,
+  out: RecordBuffer,
   { offset, type, bytes, isRelative, target }: MachORelocation,
   indices: ReadonlyMap<MachOSymbol, number>,
 ): void {
@@ -156,26 +139,25 @@ function writeRelocation(
   if (typeof target === 'number') number = target & 0xffffff;
   else if (target instanceof MachOSection) number = target.number;
   else number = (indices.get(target) as number) | (1 << 27);
-  out.words(offset, number | (isRelative ? 1 << 24 : 0) | (Math.log2(bytes) << 25) | (type << 28));
+  out.u32s(offset, number | (isRelative ? 1 << 24 : 0) | (Math.log2(bytes) << 25) | (type << 28));
 }
 
-function writeDataRanges(out: MachOBuffer, { address, dataRanges }: MachOSection): void {
+function writeDataRanges(out: RecordBuffer, { address, dataRanges }: MachOSection): void {
   for (const { offset, size } of dataRanges.toSorted((a, b) => a.offset - b.offset)) {
     for (let done = 0; done < size; done += MAX_DATA_RANGE) {
       out.u32(address + offset + done);
-      out.u16(Math.min(size - done, MAX_DATA_RANGE));
-      out.u16(DICE_KIND_DATA);
+      out.u16s(Math.min(size - done, MAX_DATA_RANGE), DICE_KIND_DATA);
     }
   }
 }
 
-function writeSymbol(out: MachOBuffer, symbol: MachOSymbol, names: StringTable): void {
+function writeSymbol(out: RecordBuffer, symbol: MachOSymbol, names: StringTable): void {
   const { section } = symbol;
   out.u32(names.add(symbol.name));
   out.u8(SCOPES[symbol.scope] | (section ? N_SECT : 0));
   out.u8(section?.number ?? 0);
   out.u16(symbol.flags);
-  out.longs((section?.address ?? 0) + symbol.offset);
+  out.word((section?.address ?? 0) + symbol.offset);
 }
 
 /** `sections` are as `layOut` returns them. */
@@ -194,37 +176,37 @@ export function machOBytes(
   const sectionBytes = SECTION_HEADER_BYTES * sections.length;
   const start = FIXED_BYTES + sectionBytes;
 
-  const [out, head] = [new MachOBuffer(), new MachOBuffer()];
-  out.append(new Uint8Array(alignUp(start + fileBytes, 8)));
-  head.words(MH_MAGIC_64, cpuType, cpuSubtype, MH_OBJECT, 5, start - 32);
-  head.words(MH_SUBSECTIONS_VIA_SYMBOLS, 0, LC_SEGMENT_64, 72 + sectionBytes);
-  head.name('');
-  head.longs(0, endOf(sections), start, fileBytes);
-  head.words(ALL_ACCESS, ALL_ACCESS, sections.length, 0);
+  const [out, head] = [new RecordBuffer(), new RecordBuffer()];
+  out.zeros(alignUp(start + fileBytes, 8));
+  head.u32s(MH_MAGIC_64, cpuType, cpuSubtype, MH_OBJECT, 5, start - 32);
+  head.u32s(MH_SUBSECTIONS_VIA_SYMBOLS, 0, LC_SEGMENT_64, 72 + sectionBytes);
+  head.text('', NAME_BYTES);
+  head.words(0, endOf(sections), start, fileBytes);
+  head.u32s(ALL_ACCESS, ALL_ACCESS, sections.length, 0);
   for (const section of sections) {
     const { address, contents, relocations, isZeroFill } = section;
-    head.name(section.name);
-    head.name(section.segment);
-    head.longs(address, section.size);
-    head.words(isZeroFill ? 0 : start + address, Math.log2(section.align));
-    head.words(relocations.length && out.length, relocations.length, section.flags, 0, 0, 0);
+    head.text(section.name, NAME_BYTES);
+    head.text(section.segment, NAME_BYTES);
+    head.words(address, section.size);
+    head.u32s(isZeroFill ? 0 : start + address, Math.log2(section.align));
+    head.u32s(relocations.length && out.length, relocations.length, section.flags, 0, 0, 0);
     if (!isZeroFill) out.bytes.set(contents.bytes.subarray(0, contents.length), start + address);
     for (const relocation of relocations) writeRelocation(out, relocation, indices);
   }
-  head.words(LC_BUILD_VERSION, 24, PLATFORM_MACOS, (major << 16) | (minor << 8), 0, 0);
+  head.u32s(LC_BUILD_VERSION, 24, PLATFORM_MACOS, (major << 16) | (minor << 8), 0, 0);
 
   const rangesAt = out.length;
   for (const section of sections) writeDataRanges(out, section);
-  head.words(LC_DATA_IN_CODE, 16, rangesAt, out.length - rangesAt);
+  head.u32s(LC_DATA_IN_CODE, 16, rangesAt, out.length - rangesAt);
 
   const [symbolsAt, names] = [out.length, new StringTable()];
   for (const symbol of indices.keys()) writeSymbol(out, symbol, names);
   const namesAt = out.length;
   out.append(names.toBytes());
   out.align(8);
-  head.words(LC_SYMTAB, 24, symbolsAt, indices.size, namesAt, out.length - namesAt);
+  head.u32s(LC_SYMTAB, 24, symbolsAt, indices.size, namesAt, out.length - namesAt);
   const [locals, defined, others] = groups.map(({ length }) => length);
-  head.words(LC_DYSYMTAB, 80, 0, locals, locals, defined, locals + defined, others);
+  head.u32s(LC_DYSYMTAB, 80, 0, locals, locals, defined, locals + defined, others);
   out.bytes.set(head.toBytes());
   return out.toBytes();
 }

@@ -60,10 +60,11 @@ const OPTIONS: ReadonlyMap<string, number> = new Map([
 
 function parseName(code: ObjectCode, index: number): SectionName {
   const { name: text, kind, bytes, relocations } = code.sections[index];
+  const refuse = (message: string): never => refuseSection(code, index, message);
   const [segment, name = '', ...rest] = text.split(',').map((part) => part.trim());
   if (!fitsName(segment) || !fitsName(name)) {
     const cause = 'is no name for Mach-O, which wants a segment and a section of 1 to 16 bytes';
-    refuseSection(code, index, `${cause}; write it like "__DATA,__table"`);
+    refuse(`${cause}; write it like "__DATA,__table"`);
   }
   let flags = kind === 'code' ? SectionFlag.SomeInstructions : SectionFlag.Regular;
   if (kind === 'noload') flags |= SectionFlag.Debug;
@@ -71,30 +72,26 @@ function parseName(code: ObjectCode, index: number): SectionName {
     const flag = OPTIONS.get(word.trim());
     if (flag === undefined || (flag & SectionFlag.TypeMask && flags & SectionFlag.TypeMask)) {
       const words = [...OPTIONS.keys()].join(', ');
-      refuseSection(code, index, `has an unknown or second type; use ${words}`);
+      return refuse(`has an unknown or second type; use ${words}`);
     }
     flags |= flag;
   }
   const usual = Object.values(KINDS).find((it) => it.segment === segment && it.name === name);
   if (usual?.flags === SectionFlag.ZeroFill && (relocations.length > 0 || bytes.some(Boolean))) {
-    refuseSection(code, index, 'can hold only zeros; choose another');
+    refuse('can hold only zeros; choose another');
   }
   if (kind === 'noload' && segment !== '__DWARF') {
-    refuseSection(
-      code,
-      index,
-      'is noload, but macOS maps every segment but __DWARF; name that one',
-    );
+    refuse('is noload, but macOS maps every segment but __DWARF; name that one');
   }
   if (isThreadSection(kind)) {
-    refuseSection(code, index, 'is not copied for each thread; give thread_local data no section');
+    refuse('is not copied for each thread; give thread_local data no section');
   }
   // Linkers make a segment executable or writable by its name alone.
   if (kind === 'code' && segment !== '__TEXT') {
-    refuseSection(code, index, 'holds code, which runs only in __TEXT; name that segment');
+    refuse('holds code, which runs only in __TEXT; name that segment');
   }
   if (segment === '__TEXT' && (kind === 'data' || kind === 'relro')) {
-    refuseSection(code, index, 'holds mut data or addresses, but is read-only; use __DATA');
+    refuse('holds mut data or addresses, but is read-only; use __DATA');
   }
   return { segment, name, flags: flags | (usual?.flags ?? 0) };
 }

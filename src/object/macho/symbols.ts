@@ -1,4 +1,5 @@
-import { alignUp } from '../../support/bits.js';
+import { alignUp, indexAt } from '../../support/bits.js';
+import { cached } from '../../support/lazy.js';
 import type { ObjectCode, ObjectSymbol } from '../object-code.js';
 import { refuseSymbol } from '../refusals.js';
 import { type MachOSection, type MachOSymbol, SymbolFlag } from './file.js';
@@ -72,19 +73,11 @@ export class Symbols {
   /** The last symbol at or before a place, which is in that place's block. */
   anchorOf(section: MachOSection, offset: number): MachOSymbol {
     const anchors = this.anchors.get(section) ?? [this.addLabel(section, 0)];
-    let [low, high] = [0, anchors.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (anchors[middle].offset <= offset) low = middle;
-      else high = middle;
-    }
-    return anchors[low];
+    return anchors[indexAt(offset, anchors.length, (at) => anchors[at].offset)];
   }
 
   private addAnchor(section: MachOSection, symbol: MachOSymbol): MachOSymbol {
-    const anchors = this.anchors.get(section) ?? [];
-    anchors.push(symbol);
-    this.anchors.set(section, anchors);
+    cached(this.anchors, section, () => []).push(symbol);
     return symbol;
   }
 

@@ -1,6 +1,7 @@
 import { alignUp, fitsSigned } from '../../support/bits.js';
 import { fail } from '../../support/diagnostics.js';
-import { type ObjectCode, type Relocation, runsOf } from '../object-code.js';
+import { cached } from '../../support/lazy.js';
+import { forEachRunInCode, type ObjectCode, type Relocation } from '../object-code.js';
 import { refuseSection, requireAlignment } from '../refusals.js';
 import { startupPriority } from '../sections.js';
 import { ADDEND, type MachOArchitecture, UNSIGNED } from './architecture.js';
@@ -23,8 +24,8 @@ function joinSections(code: ObjectCode): Part[] {
   for (const index of [...priorities.keys()].sort((a, b) => priorities[a] - priorities[b])) {
     const { kind, align, size, bytes } = code.sections[index];
     const { segment, name, flags } = machOSectionOf(code, index);
-    const section = byName.get(`${segment},${name}`) ?? new MachOSection(segment, name, flags);
-    byName.set(`${segment},${name}`, section);
+    const make = (): MachOSection => new MachOSection(segment, name, flags);
+    const section = cached(byName, `${segment},${name}`, make);
     if ((section.flags ^ flags) & (SectionFlag.TypeMask | SectionFlag.Debug)) {
       refuseSection(code, index, 'has another type elsewhere in the module; make them agree');
     }
@@ -64,14 +65,10 @@ class MachOWriter {
         else this.relocate(section, offset, relocation);
       }
     }
-    for (const symbol of code.symbols) {
-      if (typeof symbol.section !== 'number' || code.sections[symbol.section].kind !== 'code')
-        continue;
-      const { section, start } = parts[symbol.section];
-      for (const { offset, size, isCode } of runsOf(symbol)) {
-        if (!isCode) section.dataRanges.push({ offset: start + offset, size });
-      }
-    }
+    forEachRunInCode(code, ({ offset, size, isCode }, index) => {
+      const { section, start } = parts[index];
+      if (!isCode) section.dataRanges.push({ offset: start + offset, size });
+    });
     return machOBytes(this.architecture, this.sections, symbols.all);
   }
 

@@ -27,7 +27,7 @@ function writeEntries(set: TableSet, variant: Variant): Table | undefined {
   const { codeUnit, slotUnit, returnAddress } = set.dwarf;
   // The padding is `DW_CFA_nop`.
   const end = (start: number): void => {
-    while (out.length % set.code.target.pointerBytes !== 0) out.u8(0);
+    out.align(out.wordBytes);
     out.endLength(start);
   };
 
@@ -54,7 +54,6 @@ function writeEntries(set: TableSet, variant: Variant): Table | undefined {
 }
 
 export function addEhFrame(set: TableSet): void {
-  const { target } = set.code;
   const { relativeRelocation } = set.code.architecture;
   const table = writeEntries(set, {
     commonId: 0,
@@ -66,7 +65,7 @@ export function addEhFrame(set: TableSet): void {
     },
   });
   const elfType = set.dwarf.ehFrameType;
-  if (table) set.add(table, 'constant', { name: '.eh_frame', elfType }, target.pointerBytes);
+  if (table) set.add(table, 'constant', { name: '.eh_frame', elfType }, table.wordBytes);
 }
 
 export function addDebugFrame(set: TableSet): void {
@@ -80,5 +79,5 @@ export function addDebugFrame(set: TableSet): void {
       out.word(size);
     },
   });
-  if (table) set.add(table, 'noload', { name: '.debug_frame' }, set.code.target.pointerBytes);
+  if (table) set.add(table, 'noload', { name: '.debug_frame' }, table.wordBytes);
 }
