@@ -55,7 +55,7 @@ async function readBytes(path: string, terminal: Terminal): Promise<Buffer> {
 export async function readSource(path: string, terminal: Terminal): Promise<Source> {
   const file = path === '-' ? '<stdin>' : path;
   const bytes = sourceBytes(await readBytes(path, terminal), file);
-  terminal.sources.set(file, bytes);
+  terminal.addSource(file, bytes);
   if (bytes.length === 0) {
     const message = `${file} is empty; check the command that made it`;
     terminal.report({ severity: 'warning', code: 'empty-file', message });

@@ -28,11 +28,8 @@ export function chooseTarget(
     .flat()
     .join();
   const wantsNative = (cpu ?? defaultCpu) === 'native';
-  if (named !== undefined && !wantsNative)
-    return resolveTarget({ triple: named, cpu, features, abi });
-
+  if (!wantsNative) return resolveTarget({ triple: named ?? hostTriple(), cpu, features, abi });
   const { triple } = resolveTarget({ triple: named ?? hostTriple() });
-  if (!wantsNative) return resolveTarget({ triple, cpu, features, abi });
   if (triple === hostTriple())
     return resolveTarget({ triple, features: [...hostFeatures(), features], abi });
   if (cpu === undefined) return resolveTarget({ triple, features, abi });

@@ -8,7 +8,7 @@ import { Context } from './module/context.js';
 import { debugOrigins } from './module/debug-locations.js';
 import { Definitions } from './module/definitions.js';
 import { checkModule } from './module/module-checks.js';
-import { featureLists, ownTarget } from './module/own-target.js';
+import { attempt, featureLists, ownTarget } from './module/own-target.js';
 import { Processors } from './module/processors.js';
 import { Lexer } from './syntax/lexer.js';
 import { Outline } from './syntax/outline.js';
@@ -69,12 +69,9 @@ function chooseTarget(lexer: Lexer, outline: Outline, wanted?: Target): [Target,
     const fix = `use that, or make the file again for ${wanted.abi}`;
     lexer.fail('target-mismatch', `${cause}; ${fix}`, triple.start);
   }
-  let own: Target;
-  try {
-    own = resolveTarget(options);
-  } catch (error) {
-    if (!(error instanceof TargetError)) throw error;
-    return [wanted ?? lexer.fail('unknown-target', error.message, triple.start)];
+  const own = attempt(() => resolveTarget(options));
+  if (own instanceof TargetError) {
+    return [wanted ?? lexer.fail('unknown-target', own.message, triple.start)];
   }
   if (wanted && wanted.architecture !== own.architecture) {
     const cause = `the file has the C ABI of ${own.triple} built in`;

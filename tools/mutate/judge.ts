@@ -23,7 +23,7 @@ function printed(diagnostic: Diagnostic, file: string, source: Uint8Array): stri
   let text = '';
   const errors = { write: (more: string): string => (text += more) };
   const terminal = new Terminal({ input: () => process.stdin, output: process.stdout, errors });
-  terminal.sources.set(file, source);
+  terminal.addSource(file, source);
   terminal.report(diagnostic);
   return text;
 }

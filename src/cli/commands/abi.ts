@@ -30,7 +30,7 @@ export const ABI: Command = {
       throw new UsageError(`abi takes one signature, in quotes; try: ${this.example}`);
     }
     const [text] = args.operands;
-    terminal.sources.set(CALL_FILE, Buffer.from(text));
+    terminal.addSource(CALL_FILE, Buffer.from(text));
     const sides = [];
     for (const flags of [args.flags, secondSide(args)]) {
       if (flags) sides.push(explain(text, chooseTarget({ flags })));

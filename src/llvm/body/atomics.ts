@@ -5,6 +5,7 @@ import { asInteger, Type } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import { reinterpret } from '../values/casts.js';
+import { like } from '../values/integers.js';
 import { isPlain } from '../values/memory.js';
 import { Kind, type LlvmType, type Operand } from '../values/types.js';
 import type { InstructionReader, Scope } from './scope.js';
@@ -144,10 +145,6 @@ function readCmpxchg(scope: Scope): Operand {
 
 type Combine = (b: FunctionBuilder, old: Value, operand: Value) => Value;
 
-function literal(b: FunctionBuilder, like: Value, value: number): Value {
-  return b.int(b.typeOf(like), value);
-}
-
 /** An update that the IR has, or the step of a loop around `cmpxchg`. */
 const UPDATES: ReadonlyMap<string, Update | Combine> = new Map(
   Object.entries<Update | Combine>({
@@ -167,8 +164,8 @@ const UPDATES: ReadonlyMap<string, Update | Combine> = new Map(
     fmin: (b, old, x) => b.fminnum(old, x),
     fmax: (b, old, x) => b.fmaxnum(old, x),
     uinc_wrap: (b, old, x) =>
-      b.select(b.icmp('uge', old, x), literal(b, x, 0), b.add(old, literal(b, x, 1))),
-    udec_wrap: (b, old, x) => b.umin(b.sub(old, literal(b, x, 1)), x),
+      b.select(b.icmp('uge', old, x), like(b, x, 0), b.add(old, like(b, x, 1))),
+    udec_wrap: (b, old, x) => b.umin(b.sub(old, like(b, x, 1)), x),
   }),
 );
 

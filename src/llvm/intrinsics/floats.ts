@@ -1,6 +1,6 @@
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
-import { asInteger, maskFor } from '../../ir/types.js';
+import { asInteger, floatFormatOf, maskFor } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import { callMath, callScalarMath } from '../body/libm.js';
 import { plainFormal } from '../syntax/attributes.js';
@@ -34,8 +34,9 @@ const fused: LaneOperation = (b, _, x, y, z) => b.fma(x, y, z);
 const unfused: LaneOperation = (b, _, x, y, z) => b.fadd(b.fmul(x, y), z);
 
 /** Ties go away from zero. Adding the float just below a half leaves smaller fractions alone. */
-function roundAway(b: FunctionBuilder, bits: number, x: Value): Value {
-  const almostHalf = b.float(b.typeOf(x), 0.5 - 2 ** (bits === 32 ? -25 : -54));
+function roundAway(b: FunctionBuilder, _bits: number, x: Value): Value {
+  const type = b.typeOf(x);
+  const almostHalf = b.float(type, 0.5 - 2 ** (-2 - floatFormatOf(type).fractionBits));
   return b.ftrunc(b.fadd(x, b.copysign(almostHalf, x)));
 }
 
@@ -47,12 +48,9 @@ function roundToInteger(round: LaneOperation): Intrinsic {
 }
 
 /** The bits of each class are a range. `classes` is the mask that `llvm.is.fpclass` takes. */
-function isInClass(b: FunctionBuilder, bits: number, x: Value, classes: number): Value {
+function isInClass(b: FunctionBuilder, x: Value, classes: number): Value {
   const type = asInteger(b.typeOf(x));
-  const sign = 1n << BigInt(bits - 1);
-  const normal = 1n << (bits === 32 ? 23n : 52n);
-  const infinity = sign - normal;
-  const quiet = infinity + normal / 2n;
+  const { sign, infinity, quiet } = floatFormatOf(b.typeOf(x));
   const whole = b.bitcast(x, type);
   const magnitude = b.and(whole, b.int(type, sign - 1n));
   let result = b.int(maskFor(type), 0);
@@ -60,10 +58,10 @@ function isInClass(b: FunctionBuilder, bits: number, x: Value, classes: number):
     const isWithin = b.icmp('ult', b.sub(value, b.int(type, from)), b.int(type, to - from));
     result = b.or(result, isWithin);
   };
-  if (classes & 1) include(magnitude, infinity + 1n, quiet);
-  if (classes & 2) include(magnitude, quiet, sign);
+  if (classes & 1) include(magnitude, infinity + 1n, infinity + quiet);
+  if (classes & 2) include(magnitude, infinity + quiet, sign);
   // Zero, subnormal, normal and infinite: upwards from bit 6 if positive, and down from 5 if not.
-  const bounds = [0n, 1n, normal, infinity, infinity + 1n];
+  const bounds = [0n, 1n, sign - infinity, infinity, infinity + 1n];
   for (let rank = 0; rank < 4; rank++) {
     const [from, to] = bounds.slice(rank);
     const [positive, negative] = [classes & (64 << rank), classes & (32 >> rank)];
@@ -124,7 +122,7 @@ export const FLOAT_INTRINSICS: IntrinsicTable = {
   ),
   'is.fpclass': intrinsic('*i', (call) => {
     const classes = immediate(call, 1);
-    return apply(call, (b, bits, x) => isInClass(b, bits, x, classes));
+    return apply(call, (b, _, x) => isInClass(b, x, classes));
   }),
   ...library('T', 'sin cos tan asin acos atan sinh cosh tanh exp exp2 exp10 log log2 log10'),
   ...library('TT', 'pow atan2'),

@@ -1,7 +1,7 @@
-import { NO_VALUE, type Value } from '../../ir/body.js';
+import { NO_VALUE } from '../../ir/body.js';
 import { integerComparison, integerOperation, lanewise } from '../values/arithmetic.js';
 import { CASTS } from '../values/casts.js';
-import { bitToInteger, type IntegerOperationName, OVERFLOW_TESTS } from '../values/integers.js';
+import { type IntegerOperationName, OVERFLOW_TESTS, testOnBits } from '../values/integers.js';
 import { limbsWithOverflow } from '../values/limbs.js';
 import { type Parts, partsOf } from '../values/types.js';
 import { canonical, getLanes } from '../values/vectors.js';
@@ -20,29 +20,12 @@ function plain(shape: string, names: readonly IntegerOperationName[]): Intrinsic
 function withOverflow(name: keyof typeof OVERFLOW_TESTS): Intrinsic {
   return intrinsic('*U', ({ scope: { table }, b, params: [{ type }], args }) => {
     const { bits } = type.element;
-    if (bits > 128) {
-      const [limbs, overflows] = limbsWithOverflow(
-        b,
-        name,
-        bits,
-        args[0] as Parts,
-        args[1] as Parts,
-      );
-      return [...limbs, overflows];
-    }
-    const value = integerOperation(
-      b,
-      name.slice(1) as IntegerOperationName,
-      type,
-      args[0],
-      args[1],
-    );
+    const [x, y] = args;
+    if (bits > 128) return limbsWithOverflow(b, name, bits, x as Parts, y as Parts).flat();
+    const value = integerOperation(b, name.slice(1) as IntegerOperationName, type, x, y);
+    const test = bits === 1 ? testOnBits(OVERFLOW_TESTS[name]) : OVERFLOW_TESTS[name];
     const flagType = table.withLane(type, table.bool);
-    const test = (x: Value, y: Value): Value =>
-      bits === 1
-        ? OVERFLOW_TESTS[name](b, 1, bitToInteger(b, x), bitToInteger(b, y), NO_VALUE)
-        : OVERFLOW_TESTS[name](b, bits, x, y, NO_VALUE);
-    const flags = lanewise(b, type, flagType, args, test);
+    const flags = lanewise(b, type, flagType, args, (p, q) => test(b, bits, p, q, NO_VALUE));
     return [...canonical(b, type, partsOf(value)), ...partsOf(flags)];
   });
 }

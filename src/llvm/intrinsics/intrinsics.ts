@@ -22,14 +22,7 @@ const ANNOTATIONS = `expect expect.with.probability annotation ptr.annotation ss
   launder.invariant.group strip.invariant.group arithmetic.fence threadlocal.address`;
 
 /** It may stand in the middle of a block, and `trap` may not. */
-const TRAP = intrinsic('|i', ({ b }) => {
-  const [stop, rest] = [b.addBlock(), b.addBlock()];
-  b.branch(b.int(Type.Bool, 1), stop, rest);
-  b.enter(stop);
-  b.trap();
-  b.enter(rest);
-  return NO_PARTS;
-});
+const TRAP = effect('|i', (b) => b.if(b.int(Type.Bool, 1), () => b.trap()));
 
 const INTRINSICS: IntrinsicTable = {
   ...rowsFor(HINTS.split(/\s+/), () => IGNORED),

@@ -54,52 +54,40 @@ const compressed: Addressing = ({ b, args }, index, lane, mask) => {
 
 const UNALIGNED: AccessOptions = { align: 1 };
 
-/** The mask follows the address, after an alignment up to LLVM 21. */
-function maskPosition({ params }: IntrinsicCall, type: LlvmType, index: number): number {
+/** The IR's masked accesses, if it has them, or else an address and a `bool` for each lane. */
+type Accesses =
+  | { readonly masks: Parts; partAddress(part: number): Value }
+  | { readonly mask: Parts; readonly addresses: Parts };
+
+/** For a vector of `type`, whose address is the argument at `index`. */
+function accessesFor(
+  call: IntrinsicCall,
+  type: LlvmType,
+  index: number,
+  addressing: Addressing,
+): Accesses {
+  const { b, params, args } = call;
+  const { element, count } = type;
+  // The mask follows the address, after an alignment up to LLVM 21.
   const at = params.findIndex((param, position) => position > index && param.type.isMask);
-  const counts = [params[at]?.type.count, params[index].type.count || type.count];
-  if (!isPlain(type.element) || counts.some((count) => count !== type.count)) {
+  const counts = [params[at]?.type.count, params[index].type.count || count];
+  if (!isPlain(element) || counts.some((each) => each !== count)) {
     fail('unsupported-type', `cannot mask this access to ${type.name}; use lanes of whole bytes`);
   }
-  return at;
-}
-
-/** A mask for each part of `type`, if its lanes are consecutive and aligned as the IR's are. */
-function partMasks(
-  call: IntrinsicCall,
-  type: LlvmType,
-  index: number,
-  addressing: Addressing,
-): Parts | undefined {
-  const { b, params, args } = call;
-  const at = maskPosition(call, type, index);
-  if (addressing !== consecutive || !isVector(type.parts[0])) return undefined;
-  const align = at > index + 1 ? immediate(call, index + 1) : params[index].align;
-  const bits = laneBits(type.parts[0]);
-  if (bits !== 8 * type.element.size || align < type.element.size) return undefined;
-  return fillJunk(b, resizeMask(b, args[at] as Parts, type.count, bits), type.count, 0n);
-}
-
-function partAddress(
-  { b, args }: IntrinsicCall,
-  type: LlvmType,
-  index: number,
-  part: number,
-): Value {
-  return b.offset(args[index] as Value, part * b.module.sizeOf(type.parts[0]));
-}
-
-function laneAccesses(
-  call: IntrinsicCall,
-  type: LlvmType,
-  index: number,
-  addressing: Addressing,
-): { mask: Parts; addresses: Parts } {
-  const { b, params, args } = call;
-  const at = maskPosition(call, type, index);
+  const [part] = type.parts;
+  // The IR's lanes are consecutive, and aligned to their size.
+  if (addressing === consecutive && isVector(part)) {
+    const align = at > index + 1 ? immediate(call, index + 1) : params[index].align;
+    if (laneBits(part) === 8 * element.size && align >= element.size) {
+      return {
+        masks: fillJunk(b, resizeMask(b, args[at] as Parts, count, laneBits(part)), count, 0n),
+        partAddress: (number) => b.offset(args[index] as Value, number * b.module.sizeOf(part)),
+      };
+    }
+  }
   const mask = getLanes(b, params[at].type, args[at] as Parts);
-  const spare = b.stackSlot(type.element.size, type.element.align);
-  const wanted = addressing(call, index, type.element, mask);
+  const spare = b.stackSlot(element.size, element.align);
+  const wanted = addressing(call, index, element, mask);
   return { mask, addresses: wanted.map((address, lane) => b.select(mask[lane], address, spare)) };
 }
 
@@ -108,14 +96,14 @@ function maskedLoad(shape: string, addressing: Addressing): Intrinsic {
     const { b, type, args, params } = call;
     if (params.at(-1)?.type !== type)
       fail('type-mismatch', `the last argument must be ${type.name}; add it`);
-    const masks = partMasks(call, type, 0, addressing);
-    if (masks) {
+    const from = accessesFor(call, type, 0, addressing);
+    if ('masks' in from) {
       return (args.at(-1) as Parts).map((otherwise, part) => {
-        const loaded = b.loadMasked(type.parts[0], partAddress(call, type, 0, part), masks[part]);
-        return isZero(b.body, otherwise) ? loaded : b.select(masks[part], loaded, otherwise);
+        const loaded = b.loadMasked(type.parts[0], from.partAddress(part), from.masks[part]);
+        return isZero(b.body, otherwise) ? loaded : b.select(from.masks[part], loaded, otherwise);
       });
     }
-    const { mask, addresses } = laneAccesses(call, type, 0, addressing);
+    const { mask, addresses } = from;
     const lanes = getLanes(b, type, args.at(-1) as Parts).map((otherwise, lane) =>
       b.select(mask[lane], b.load(type.element.scalar, addresses[lane], UNALIGNED), otherwise),
     );
@@ -126,16 +114,15 @@ function maskedLoad(shape: string, addressing: Addressing): Intrinsic {
 function maskedStore(shape: string, addressing: Addressing): Intrinsic {
   return intrinsic(shape, (call) => {
     const { b, params, args } = call;
-    const masks = partMasks(call, params[0].type, 1, addressing);
-    if (masks) {
+    const to = accessesFor(call, params[0].type, 1, addressing);
+    if ('masks' in to) {
       for (const [part, value] of (args[0] as Parts).entries()) {
-        b.storeMasked(value, partAddress(call, params[0].type, 1, part), masks[part]);
+        b.storeMasked(value, to.partAddress(part), to.masks[part]);
       }
-      return NO_PARTS;
-    }
-    const { addresses } = laneAccesses(call, params[0].type, 1, addressing);
-    for (const [lane, value] of getLanes(b, params[0].type, args[0] as Parts).entries()) {
-      b.store(value, addresses[lane], UNALIGNED);
+    } else {
+      for (const [lane, value] of getLanes(b, params[0].type, args[0] as Parts).entries()) {
+        b.store(value, to.addresses[lane], UNALIGNED);
+      }
     }
     return NO_PARTS;
   });

@@ -1,6 +1,7 @@
 import { FaultList } from '../../ir/fault-list.js';
 import { Module } from '../../ir/module.js';
 import type { Reporter } from '../../support/diagnostics.js';
+import { cached } from '../../support/lazy.js';
 import { descriptorOf } from '../../targets/index.js';
 import { Judge } from '../meanings/judge.js';
 import { AttributeReader, type Attributes, FormalReader } from '../syntax/attributes.js';
@@ -55,15 +56,10 @@ export class Context {
     const cpu = attributes.string('target-cpu');
     const soft = attributes.string('use-soft-float') === 'true' ? ',+soft-float' : '';
     const features = (attributes.string('target-features') ?? '') + soft;
-    const key = `${cpu} ${features}`;
-    const passing =
-      this.passings.get(key) ??
-      new Passing(
-        descriptorOf(this.module.target).llvm,
-        this.processors.of(cpu, features, this.judge, offset),
-      );
-    this.passings.set(key, passing);
-    return passing;
+    return cached(this.passings, `${cpu} ${features}`, () => {
+      const processor = this.processors.of(cpu, features, this.judge, offset);
+      return new Passing(descriptorOf(this.module.target).llvm, processor);
+    });
   }
 
   /** The numbers of a `!{!"branch_weights", i32 1, …}` node, and none for any other. */

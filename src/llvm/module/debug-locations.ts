@@ -1,5 +1,6 @@
 import type { Origin, SourceMap } from '../../ir/source-map.js';
 import { type SourcePosition, SwageError } from '../../support/diagnostics.js';
+import { cached } from '../../support/lazy.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
 import type { Name } from '../syntax/names.js';
 import type { Outline } from '../syntax/outline.js';
@@ -71,9 +72,7 @@ class DebugLocations {
   private node(name: Name | undefined): Node {
     const start = name === undefined ? undefined : this.outline.metadata.get(name);
     if (name === undefined || start === undefined) return {};
-    const node = this.nodes.get(name) ?? this.readNode(start);
-    this.nodes.set(name, node);
-    return node;
+    return cached(this.nodes, name, () => this.readNode(start));
   }
 
   private readNode(start: number): Node {
@@ -108,8 +107,6 @@ class DebugLocations {
   private pathOf(file: Node): string | undefined {
     const { filename, directory } = file;
     if (!filename || !directory || ABSOLUTE_PATH.test(filename)) return filename;
-    const path = this.paths.get(file) ?? `${directory}/${filename}`;
-    this.paths.set(file, path);
-    return path;
+    return cached(this.paths, file, () => `${directory}/${filename}`);
   }
 }

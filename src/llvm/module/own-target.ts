@@ -1,6 +1,6 @@
 import { requiredFeatures } from '../../../isa/abi-features.js';
 import { type FeatureSet, findFeature, TargetError } from '../../../isa/features.js';
-import { resolveTarget, type Target, type TargetOptions } from '../../../isa/target.js';
+import { resolveTarget, type TargetOptions } from '../../../isa/target.js';
 import { TRIPLES } from '../../../isa/triples.js';
 import type { Lexer } from '../syntax/lexer.js';
 import { readModuleFlags } from '../syntax/module-flags.js';
@@ -29,12 +29,12 @@ export function featureLists({ source }: Lexer, outline: Outline): Set<string> {
   return lists;
 }
 
-/** The baseline target of a triple that Swage knows. */
-function baselineOf(triple: string): Target | undefined {
+/** What `action` gives, or the `TargetError` that it throws. */
+export function attempt<T>(action: () => T): T | TargetError {
   try {
-    return resolveTarget({ triple });
+    return action();
   } catch (error) {
-    if (error instanceof TargetError) return undefined;
+    if (error instanceof TargetError) return error;
     throw error;
   }
 }
@@ -52,9 +52,10 @@ export function ownTarget(lexer: Lexer, outline: Outline): TargetOptions | undef
   if (stated === undefined || NO_TRIPLE.test(stated)) return undefined;
   // For bare-metal RISC-V, rustc writes the machine alone.
   const triple = stated.includes('-') ? stated : `${stated}-unknown-unknown`;
-  const baseline = baselineOf(triple);
-  const abis = (baseline && TRIPLES.get(baseline.triple)?.abis) ?? [];
-  if (!baseline || abis.length < 2) return { triple };
+  const baseline = attempt(() => resolveTarget({ triple }));
+  if (baseline instanceof TargetError) return { triple };
+  const abis = TRIPLES.get(baseline.triple)?.abis ?? [];
+  if (abis.length < 2) return { triple };
 
   const flags = readModuleFlags(lexer, outline.read());
   const abi = flags.get('target-abi')?.text || undefined;

@@ -16,6 +16,7 @@ import {
   Type,
   vectorOf,
 } from '../../ir/types.js';
+import { cached } from '../../support/lazy.js';
 import type { LlvmTraits } from '../../targets/llvm.js';
 import type { Formal, Prototype } from '../syntax/attributes.js';
 import { refuseFloat } from '../values/arithmetic.js';
@@ -65,17 +66,14 @@ export class Passing {
     this.placeArrays(fixed);
     const formals = [result, ...fixed].map(formalKey);
     const key = `${isDefinition} ${fixedCount} ${convention} ${formals}`;
-    let signature = this.signatures.get(key);
-    if (!signature) {
+    return cached(this.signatures, key, () => {
       const parameters = this.parameters(fixed);
       const results = this.flattened(result);
       const needsFeatures = isDefinition || [...parameters, ...results].some(isWideVector);
       const features = needsFeatures ? this.processor.added : undefined;
       const variadic = fixedCount !== undefined;
-      signature = { params: parameters, results, variadic, features, convention };
-      this.signatures.set(key, signature);
-    }
-    return signature;
+      return { params: parameters, results, variadic, features, convention };
+    });
   }
 
   parameters(formals: readonly Formal[]): Parameter[] {

@@ -13,6 +13,7 @@ import { descriptorOf } from '../../targets/index.js';
 import { addedFeatures, REMOVED_FEATURES, SEPARATE_PARTS } from '../meanings/features.js';
 import type { Judge } from '../meanings/judge.js';
 import type { Subject } from '../meanings/table.js';
+import { attempt } from './own-target.js';
 
 /** What a function's `target-cpu` and `target-features` come to. */
 export interface Processor {
@@ -60,17 +61,6 @@ function applyChanges(start: FeatureSet, changes: readonly string[]): FeatureSet
   return features;
 }
 
-/** The message of the `TargetError` that `check` throws, if it does. */
-function objectionOf(check: () => void): string | undefined {
-  try {
-    check();
-    return undefined;
-  } catch (error) {
-    if (error instanceof TargetError) return error.message;
-    throw error;
-  }
-}
-
 /**
  * Settles the features of a file's functions. In the IR a function can only add to its target, so
  * the module's target lacks all that any function removes, and the others add it again.
@@ -95,7 +85,7 @@ export class Processors {
     let shared = features.names;
     for (const list of lists) {
       const allowed = this.allowedBy(changesIn(list, wanted));
-      if (objectionOf(() => checkAbiFeatures(allowed, abi))) continue;
+      if (attempt(() => checkAbiFeatures(allowed, abi)) instanceof TargetError) continue;
       shared = shared.filter((name) => allowed.has(name));
     }
     const isLess = shared.length < features.names.length;
@@ -109,8 +99,9 @@ export class Processors {
     const changes = changesIn(list, target);
     for (const change of changes) this.check(change, judge, offset);
     const allowed = this.allowedBy(changes);
-    const objection = objectionOf(() => checkAbiFeatures(allowed, target.abi));
-    if (objection) fail('unsupported-feature', `by this function's target-features, ${objection}`);
+    const objection = attempt(() => checkAbiFeatures(allowed, target.abi));
+    if (objection instanceof TargetError)
+      fail('unsupported-feature', `by this function's target-features, ${objection.message}`);
     const lacking = target.features.names.find((name) => !allowed.has(name));
     if (lacking) {
       fail('unsupported-feature', `this function rules out ${lacking}; remove it from the target`);
@@ -144,8 +135,8 @@ export class Processors {
     const name = change.slice(1);
     if (change[0] === '-') {
       judge.check(REMOVED_FEATURES, name, undefined, offset);
-      const objection = objectionOf(() => checkRemovable(features.table, name, triple));
-      if (objection) fail('unsupported-feature', objection);
+      const objection = attempt(() => checkRemovable(features.table, name, triple));
+      if (objection instanceof TargetError) fail('unsupported-feature', objection.message);
     } else if (change[0] !== '+') {
       fail('unsupported-feature', `the feature '${change}' has no sign; start it with + or -`);
     } else if (!findFeature(features.table, name)) {

@@ -1,4 +1,5 @@
 import type { FunctionItem, Item } from '../../ir/items.js';
+import { cached } from '../../support/lazy.js';
 import { Attributes, type Prototype } from '../syntax/attributes.js';
 import { Token } from '../syntax/lexer.js';
 import { type Name, NameMap, numberedName } from '../syntax/names.js';
@@ -71,9 +72,8 @@ export class Symbols {
 
   /** The C library's function `name`, which the file may or may not declare. */
   library(name: string, prototype: Prototype): GlobalSymbol {
-    let symbol = this.byText.get(name);
-    if (!symbol) {
-      symbol = new GlobalSymbol(name, undefined);
+    return cached(this.byText, name, () => {
+      const symbol = new GlobalSymbol(name, undefined);
       symbol.header = {
         kind: 'function',
         attributes: new Attributes(),
@@ -82,9 +82,8 @@ export class Symbols {
         entryName: numberedName(0),
         contents: undefined,
       };
-      this.byText.set(name, symbol);
-    }
-    return symbol;
+      return symbol;
+    });
   }
 
   /**
@@ -146,11 +145,8 @@ export class Symbols {
 
   /** The small integer that stands for the address of a function's block. It is never null. */
   blockNumber(owner: GlobalSymbol, label: Name): number {
-    const { contents } = this.header(owner);
-    const numbers = this.blockNumbers.get(contents) ?? new Map<Name, number>();
-    this.blockNumbers.set(contents, numbers);
-    if (!numbers.has(label)) numbers.set(label, numbers.size + 1);
-    return numbers.get(label) as number;
+    const numbers = cached(this.blockNumbers, this.header(owner).contents, () => new Map());
+    return cached(numbers, label, () => numbers.size + 1);
   }
 
   /** Takes the `(@function, %label)` of a `blockaddress`. */

@@ -1,3 +1,4 @@
+import { indexAt } from '../../support/bits.js';
 import type { SourcePosition } from '../../support/diagnostics.js';
 import { IntList } from '../../support/int-list.js';
 
@@ -31,15 +32,7 @@ export class Source {
   /** Counts from zero. */
   lineOf(offset: number): number {
     while (this.starts.items[this.starts.length - 1] <= offset) this.scan();
-    const starts = this.starts.items;
-    let low = 0;
-    let high = this.starts.length - 1;
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (starts[middle] <= offset) low = middle;
-      else high = middle;
-    }
-    return low;
+    return indexAt(offset, this.starts.length, (line) => this.lineStart(line));
   }
 
   lineStart(line: number): number {
@@ -55,6 +48,12 @@ export class Source {
     this.crossedFrom = offset;
     this.crossedTo = end;
     return end;
+  }
+
+  /** The text of a line, which counts from one as in a position. It is empty if there is none. */
+  lineText(line: number): string {
+    if (line < 1 || line > this.lineOf(this.bytes.length) + 1) return '';
+    return decoder.decode(this.bytes.subarray(this.lineStart(line - 1), this.lineStart(line) - 1));
   }
 
   /** Its column counts characters, not bytes. */

@@ -5,12 +5,12 @@ import { isAllOnes, uniformBits } from '../../ir/constants.js';
 import { laneBits } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import {
-  bitToInteger,
   compareIntegers,
   INTEGER_OPERATIONS,
   type IntegerOperationName,
   type LaneOperation,
   onBits,
+  testOnBits,
 } from './integers.js';
 import { compareLimbs, fromLimbs, LIMB_OPERATIONS } from './limbs.js';
 import { Kind, type LlvmType, type Operand, type Parts } from './types.js';
@@ -130,11 +130,10 @@ function compareLanes(
 ): Operand {
   const { bits } = type.element;
   const compare = (left: Value, right: Value): Value =>
-    bits === 1
-      ? compareIntegers(b, condition, 1, bitToInteger(b, left), bitToInteger(b, right))
-      : compareIntegers(b, condition, bits, left, right);
+    compareIntegers(b, condition, bits, left, right);
   if (isScalarised(type)) return lanewise(b, type, to, [x, y], compare);
-  return partwise(b, type, (_b, _bits, left, right) => compare(left, right), x, y);
+  const test: LaneOperation = (_b, _bits, left, right) => compare(left, right);
+  return partwise(b, type, bits === 1 ? testOnBits(test) : test, x, y);
 }
 
 /** By one `bool`, or lane by lane by a mask of type `conditionType`. */

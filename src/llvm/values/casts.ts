@@ -26,6 +26,12 @@ import {
 
 export type Cast = (b: FunctionBuilder, from: LlvmType, to: LlvmType, x: Operand) => Operand;
 
+/** Casts a vector by casting each lane as a scalar. */
+function laneByLane(cast: Cast): Cast {
+  return (b, from, to, x) =>
+    lanewise(b, from, to, [x], (lane) => cast(b, from.element, to.element, lane) as Value);
+}
+
 /** `trunc`, `zext`, `sext`, `ptrtoint` and `inttoptr`. */
 export function resizeInteger(
   b: FunctionBuilder,
@@ -57,9 +63,7 @@ function resizeIntegerLanes(
   isSigned: boolean,
 ): Operand {
   if (isScalarised(from) || isScalarised(to)) {
-    const convert = (lane: Value): Value =>
-      resizeInteger(b, from.element, to.element, lane, isSigned) as Value;
-    return lanewise(b, from, to, [x], convert);
+    return laneByLane(isSigned ? signedResize : unsignedResize)(b, from, to, x);
   }
   if (to.isMask) return from.isMask ? x : x.map((part) => isNonZero(b, wrap(b, 1, part)));
   const { bits } = to.element;
@@ -99,15 +103,7 @@ function integerToFloat(isSigned: boolean): Cast {
       return b.sitofp(from.bits === 1 ? value : signed(b, from.bits, value), scalar);
     }
     // Going through wider floats would round twice.
-    if (from.element.bits > bits) {
-      return lanewise(
-        b,
-        from,
-        to,
-        [x],
-        (lane) => convert(b, from.element, to.element, lane) as Value,
-      );
-    }
+    if (from.element.bits > bits) return laneByLane(convert)(b, from, to, x);
     const method = isSigned || from.element.bits < bits ? 'sitofp' : 'uitofp';
     return integerLanes(b, from, x, bits, isSigned).map((part) => b[method](part, to.parts[0]));
   };
@@ -132,15 +128,7 @@ function floatToInteger(isSigned: boolean, saturates: boolean): Cast {
       const value = wrap(b, bits, convertPart(b, x, laneHolder(to), bits));
       return bits === 1 ? isNonZero(b, value) : value;
     }
-    if (isScalarised(to) || to.isMask) {
-      return lanewise(
-        b,
-        from,
-        to,
-        [x],
-        (lane) => convert(b, from.element, to.element, lane) as Value,
-      );
-    }
+    if (isScalarised(to) || to.isMask) return laneByLane(convert)(b, from, to, x);
     const width = laneBits(to.parts[0]);
     const floats = resizeLanes(b, x, from.count, Math.max(width, from.element.bits), true);
     const integers = floats.map((part) => convertPart(b, part, asInteger(b.typeOf(part)), bits));

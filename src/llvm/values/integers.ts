@@ -21,7 +21,8 @@ function padding(b: FunctionBuilder, bits: number, x: Value): number {
   return laneBits(b.typeOf(x)) - bits;
 }
 
-function like(b: FunctionBuilder, x: Value, literal: number | bigint): Value {
+/** A literal of the type of `x`. */
+export function like(b: FunctionBuilder, x: Value, literal: number | bigint): Value {
   return b.int(b.typeOf(x), literal);
 }
 
@@ -48,7 +49,7 @@ function fromTop(b: FunctionBuilder, bits: number, x: Value): Value {
 }
 
 /** A `bool` or mask as integers that are 0 or 1. */
-export function bitToInteger(b: FunctionBuilder, x: Value): Value {
+function bitToInteger(b: FunctionBuilder, x: Value): Value {
   const type = b.typeOf(x);
   return isMask(type) ? b.neg(b.sext(x, asInteger(type))) : b.zext(x, Type.I8);
 }
@@ -57,12 +58,17 @@ export function isNonZero(b: FunctionBuilder, x: Value): Value {
   return b.icmp('ne', x, like(b, x, 0));
 }
 
-/** Runs an operation on `bool`s or masks, as integers of one bit. */
-export function onBits(operation: LaneOperation): LaneOperation {
+/** Runs a test on `bool`s or masks, as integers of one bit. */
+export function testOnBits(operation: LaneOperation): LaneOperation {
   return (b, _, ...operands) => {
     const [x, y, z] = operands.map((bit) => (bit ? bitToInteger(b, bit) : NO_VALUE));
-    return isNonZero(b, operation(b, 1, x, y, z));
+    return operation(b, 1, x, y, z);
   };
+}
+
+/** The same for an operation, whose result is such an integer too. */
+export function onBits(operation: LaneOperation): LaneOperation {
+  return (b, ...rest) => isNonZero(b, testOnBits(operation)(b, ...rest));
 }
 
 /** Extends or cuts a scalar to another integer type. */
