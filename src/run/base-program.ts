@@ -5,6 +5,7 @@ import { nameOf } from '../builder/type-names.js';
 import { type FunctionItem, type Item, isDefined, valueTypeOf } from '../ir/items.js';
 import type { Module } from '../ir/module.js';
 import { fail } from '../support/diagnostics.js';
+import { cached } from '../support/lazy.js';
 import { copiedCall, Staging } from './copied-call.js';
 import type { Callable } from './js-types.js';
 import { checkCallable, Marshaller } from './marshaller.js';
@@ -54,8 +55,7 @@ export abstract class BaseProgram implements Program {
 
   call(name: string, ...args: Datum[]): Datum | Datum[] | undefined {
     this.checkLive();
-    const caller = this.plainCallers.get(name) ?? this.plainCaller(this.entryTo(name));
-    this.plainCallers.set(name, caller);
+    const caller = cached(this.plainCallers, name, () => this.plainCaller(this.entryTo(name)));
     return caller(...args) as Datum | Datum[] | undefined;
   }
 
@@ -72,9 +72,7 @@ export abstract class BaseProgram implements Program {
     const [module, item] = this.exported(name);
     if (item.kind !== 'function') fail('unknown-function', `@${name} is data; name a function`);
     checkCallable(item);
-    const caller = this.functions.get(item) ?? this.bind(module, item);
-    this.functions.set(item, caller);
-    return caller as Callable<P, R>;
+    return cached(this.functions, item, () => this.bind(module, item)) as Callable<P, R>;
   }
 
   async trace(): Promise<Step[]> {
@@ -114,9 +112,7 @@ export abstract class BaseProgram implements Program {
 
   private entryTo(name: string): Entry {
     this.checkLive();
-    const entry = this.entries.get(name) ?? this.makeEntry(name);
-    this.entries.set(name, entry);
-    return entry;
+    return cached(this.entries, name, () => this.makeEntry(name));
   }
 
   /** It takes and gives the IR's own values: integers are signed, and an aggregate is its address. */

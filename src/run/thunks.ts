@@ -14,6 +14,7 @@ import {
 import type { Module } from '../ir/module.js';
 import { asInteger, isMask, laneType, Type } from '../ir/types.js';
 import { alignUp } from '../support/bits.js';
+import { cached } from '../support/lazy.js';
 
 /**
  * A thunk takes a pointer to a frame, calls a function with the arguments that lie there, and
@@ -134,8 +135,7 @@ export function addThunks(
     if (item.kind !== 'function' || !isDefined(item) || !wanted(item)) continue;
     if (item.attributes.inline === 'required' || hasNativeWidth(item.signature)) continue;
     const key = JSON.stringify(item.attributes.export ? item.signature : item.index);
-    const thunk = shared.get(key) ?? addThunk(module, item, entryConvention, unit);
-    shared.set(key, thunk);
+    const thunk = cached(shared, key, () => addThunk(module, item, entryConvention, unit));
     byFunction.set(item.name, thunk);
   }
   return byFunction;

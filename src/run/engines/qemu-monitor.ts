@@ -1,15 +1,14 @@
 import type { Target } from '../../../isa/target.js';
 import type { Value } from '../../ir/body.js';
 import { FunctionBuilder } from '../../ir/builder.js';
-import type { DataItem, FunctionItem, Signature } from '../../ir/items.js';
+import type { DataItem, FunctionItem } from '../../ir/items.js';
 import { Module } from '../../ir/module.js';
 import { Type } from '../../ir/types.js';
-import { verify } from '../../ir/verifier.js';
 import { writeExecutable } from '../../link/executable.js';
-import type { MachineCode } from '../../object/machine-code.js';
-import { generateCode } from '../../pipeline/compile.js';
+import { compile } from '../../pipeline/compile.js';
 import type { QemuGuest, Stub, SystemCall } from '../../targets/guest.js';
 import type { Fault } from '../engine.js';
+import { signatureOf } from '../host/stubs.js';
 import { withSupport } from '../support/index.js';
 
 /**
@@ -42,26 +41,18 @@ export const SIGNALS: ReadonlyMap<number, Fault['kind']> = new Map([
   [26, 'limit'],
 ]);
 
-const [INPUT, OUTPUT] = [0, 1];
-const ITIMER_VIRTUAL = 1;
+const [INPUT, OUTPUT] = [0n, 1n];
+const ITIMER_VIRTUAL = 1n;
 /** SA_SIGINFO, SA_RESTORER, SA_ONSTACK and SA_NODEFER, for a handler that never returns. */
-const HANDLER_FLAGS = 0x4 | 0x04000000 | 0x08000000 | 0x40000000;
-const SIGSET_BYTES = 8;
+const HANDLER_FLAGS = 0x4n | 0x04000000n | 0x08000000n | 0x40000000n;
+const SIGSET_BYTES = 8n;
 const SIGNAL_STACK_BYTES = 1 << 16;
 const STACK_ALIGN = 16;
 
-type Operand = Value | { readonly literal: number };
-
-function literal(value: number): Operand {
-  return { literal: value };
-}
-
-function signature(params: readonly Type[], results: readonly Type[] = []): Signature {
-  return { params: params.map((type) => ({ type })), results: results.map((type) => ({ type })) };
-}
+/** A `bigint` is a literal word. */
+type Operand = Value | bigint;
 
 class Monitor {
-  readonly stubs: MachineCode[] = [];
   private readonly word: Type;
   private readonly systemCallStub: FunctionItem;
   private readonly startStub: FunctionItem;
@@ -70,14 +61,14 @@ class Monitor {
   private readonly serve: FunctionItem;
 
   constructor(
-    private readonly module: Module,
+    readonly module: Module,
     private readonly guest: QemuGuest,
   ) {
     const { Ptr, I32 } = Type;
     const word = module.isize;
     this.word = word;
-    this.systemCallStub = this.addStub('system_call', signature([Ptr], [word]), guest.systemCall());
-    this.startStub = this.addStub('start', signature([Ptr, Ptr]), guest.start());
+    this.systemCallStub = this.addStub('system_call', [Ptr], [word], guest.systemCall());
+    this.startStub = this.addStub('start', [Ptr, Ptr], [], guest.start());
     this.stackTop = this.addSpace('stack_top', module.target.pointerBytes);
     this.transfer = this.define('transfer', [word, word, Ptr, word], (b) => this.buildTransfer(b));
     this.serve = this.define('serve', [], (b) => this.buildServe(b));
@@ -85,10 +76,9 @@ class Monitor {
     this.define('main', [], (b) => this.buildMain(b, handler));
   }
 
-  private addStub(name: string, type: Signature, stub: Stub): FunctionItem {
-    const item = this.module.addFunction(name, type);
-    this.stubs.push({ ...stub, item, align: 4, relocations: [], dataRanges: [] });
-    return item;
+  private addStub(name: string, params: Type[], results: Type[], stub: Stub): FunctionItem {
+    const signature = signatureOf(params, results);
+    return this.module.addNakedFunction(name, signature, stub.bytes, { isa: stub.instructionSet });
   }
 
   private addSpace(name: string, size: number): DataItem {
@@ -96,7 +86,7 @@ class Monitor {
   }
 
   private define(name: string, params: Type[], build: (b: FunctionBuilder) => void): FunctionItem {
-    const item = this.module.addFunction(name, signature(params), { export: true });
+    const item = this.module.addFunction(name, signatureOf(params), { export: true });
     build(new FunctionBuilder(this.module, item));
     return item;
   }
@@ -106,38 +96,36 @@ class Monitor {
   }
 
   private value(b: FunctionBuilder, operand: Operand): Value {
-    return typeof operand === 'number' ? operand : b.int(this.word, operand.literal);
+    return typeof operand === 'number' ? operand : b.int(this.word, operand);
   }
 
   /** The address of `length` words on the stack: `words`, and then zeros. */
   private record(b: FunctionBuilder, words: readonly Operand[], length = words.length): Value {
     const record = b.stackSlot(this.bytes(length), STACK_ALIGN);
     for (let index = 0; index < length; index++) {
-      b.store(this.value(b, words[index] ?? literal(0)), b.offset(record, this.bytes(index)));
+      b.store(this.value(b, words[index] ?? 0n), b.offset(record, this.bytes(index)));
     }
     return record;
   }
 
   private invoke(b: FunctionBuilder, call: SystemCall | Value, ...args: Operand[]): Value {
-    const number = typeof call === 'string' ? literal(this.guest.systemCalls[call]) : call;
+    const number = typeof call === 'string' ? BigInt(this.guest.systemCalls[call]) : call;
     return b.call(this.systemCallStub, [this.record(b, [number, ...args], 7)])[0];
   }
 
   private move(b: FunctionBuilder, call: 'read' | 'write', address: Value, size: Operand): void {
-    const number = literal(this.guest.systemCalls[call]);
-    const args = [number, literal(call === 'read' ? INPUT : OUTPUT), address, size];
-    b.call(
-      this.transfer,
-      args.map((operand) => this.value(b, operand)),
-    );
+    const number = BigInt(this.guest.systemCalls[call]);
+    const args = [number, call === 'read' ? INPUT : OUTPUT, address, size];
+    const values = args.map((operand) => this.value(b, operand));
+    b.call(this.transfer, values);
   }
 
   private reply(b: FunctionBuilder, ...words: Operand[]): void {
-    this.move(b, 'write', this.record(b, words, REPLY_WORDS), literal(this.bytes(REPLY_WORDS)));
+    this.move(b, 'write', this.record(b, words, REPLY_WORDS), BigInt(this.bytes(REPLY_WORDS)));
   }
 
   private stopTimer(b: FunctionBuilder): void {
-    this.invoke(b, 'setitimer', literal(ITIMER_VIRTUAL), this.record(b, [], 4));
+    this.invoke(b, 'setitimer', ITIMER_VIRTUAL, this.record(b, [], 4));
   }
 
   /** Replies, and serves again from an empty stack. */
@@ -172,13 +160,12 @@ class Monitor {
     const field = (index: number): Value => b.offset(request, this.bytes(index));
     const pointer = (index: number): Value => b.load(Type.Ptr, field(index));
     const commands: Record<Command, () => void> = {
-      [Command.SystemCall]: () =>
-        this.reply(b, literal(0), ...b.call(this.systemCallStub, [field(1)])),
+      [Command.SystemCall]: () => this.reply(b, 0n, ...b.call(this.systemCallStub, [field(1)])),
       [Command.Read]: () => this.move(b, 'write', pointer(1), b.load(this.word, field(2))),
       [Command.Write]: () => this.move(b, 'read', pointer(1), b.load(this.word, field(2))),
       [Command.Call]: () => {
-        this.invoke(b, 'setitimer', literal(ITIMER_VIRTUAL), field(3));
-        b.callIndirect(signature([Type.Ptr]), pointer(1), [pointer(2)]);
+        this.invoke(b, 'setitimer', ITIMER_VIRTUAL, field(3));
+        b.callIndirect(signatureOf([Type.Ptr]), pointer(1), [pointer(2)]);
         this.stopTimer(b);
         this.reply(b);
       },
@@ -186,15 +173,13 @@ class Monitor {
     const loop = b.addBlock();
     b.jump(loop);
     b.enter(loop);
-    this.move(b, 'read', request, literal(this.bytes(REQUEST_WORDS)));
+    this.move(b, 'read', request, BigInt(this.bytes(REQUEST_WORDS)));
     const command = b.load(this.word, request);
     for (const [number, build] of Object.entries(commands)) {
-      const [matched, other] = [b.addBlock(), b.addBlock()];
-      b.branch(b.icmp('eq', command, b.int(this.word, Number(number))), matched, other);
-      b.enter(matched);
-      build();
-      b.jump(loop);
-      b.enter(other);
+      b.if(b.icmp('eq', command, b.int(this.word, Number(number))), () => {
+        build();
+        b.jump(loop);
+      });
     }
     b.trap();
   }
@@ -211,11 +196,11 @@ class Monitor {
     const here = b.bitcast(b.stackSlot(1, 1), this.word);
     b.store(b.and(here, b.int(this.word, -STACK_ALIGN)), b.addr(this.stackTop));
     const stack = b.addr(this.addSpace('signal_stack', SIGNAL_STACK_BYTES));
-    this.invoke(b, 'sigaltstack', this.record(b, [stack, literal(0), literal(SIGNAL_STACK_BYTES)]));
+    this.invoke(b, 'sigaltstack', this.record(b, [stack, 0n, BigInt(SIGNAL_STACK_BYTES)]));
     // The restorer, which not every architecture has, and the mask are all zeros.
-    const action = this.record(b, [b.addr(handler), literal(HANDLER_FLAGS)], 5);
+    const action = this.record(b, [b.addr(handler), HANDLER_FLAGS], 5);
     for (const signal of SIGNALS.keys()) {
-      this.invoke(b, 'sigaction', literal(signal), action, literal(0), literal(SIGSET_BYTES));
+      this.invoke(b, 'sigaction', BigInt(signal), action, 0n, SIGSET_BYTES);
     }
     this.restart(b);
   }
@@ -223,9 +208,6 @@ class Monitor {
 
 /** The monitor as an ELF program. It replies once when it is ready. */
 export function monitorExecutable(target: Target, guest: QemuGuest): Uint8Array {
-  const module = new Module(target);
-  const { stubs } = new Monitor(module, guest);
-  verify(module);
-  const code = generateCode(module, {}, stubs);
-  return writeExecutable(withSupport([code]), 'main');
+  const { module } = new Monitor(new Module(target), guest);
+  return writeExecutable(withSupport([compile(module)]), 'main');
 }

@@ -7,6 +7,7 @@ import {
   SAVED_STATE,
 } from '../../../isa/x86_64/cpuid.js';
 import { R8, R9, RAX, RBX, RCX, RDI, RDX } from '../../../isa/x86_64/registers.js';
+import { cached } from '../../support/lazy.js';
 import { x86Stub } from '../../targets/x86_64/guest.js';
 import { NativeExecutor } from './native-executor.js';
 
@@ -46,11 +47,8 @@ export function cpuidFeatures(abi: AbiName): string[] {
   const cpuid = asker(executor, abi, 'cpuid');
   // Under a hypervisor each question is slow.
   const answers = new Map<string, Answer>();
-  const answer = (leaf: number, subleaf: number): Answer => {
-    const known = answers.get(`${leaf} ${subleaf}`) ?? cpuid(leaf, subleaf);
-    answers.set(`${leaf} ${subleaf}`, known);
-    return known;
-  };
+  const answer = (leaf: number, subleaf: number): Answer =>
+    cached(answers, `${leaf} ${subleaf}`, () => cpuid(leaf, subleaf));
   // A leaf beyond the highest of its range answers with junk.
   const isSet = ({ leaf, subleaf, register, bit }: CpuidBit): boolean =>
     leaf <= answer(leaf & EXTENDED_LEAVES, 0)[0] &&

@@ -1,5 +1,5 @@
 import { Type } from '../../ir/types.js';
-import type { Helper, Term } from './routine.js';
+import { helper, type NamedHelper, type Term } from './routine.js';
 
 /** libatomic's functions as plain accesses, which are indivisible where there is one thread. */
 
@@ -15,53 +15,39 @@ const UPDATES: Readonly<Record<string, (old: Term, operand: Term) => Term>> = {
 
 const { Ptr, Bool, I8, I16, I32, I64, I128 } = Type;
 
-function helpersOf(type: Type): [string, Helper][] {
-  const updates = Object.entries(UPDATES).map(([stem, update]): [string, Helper] => [
-    stem,
-    {
-      params: [Ptr, type, I32],
-      results: [type],
-      build(routine, address, operand) {
+/** The last parameters are orderings, which mean nothing here. */
+function helpersOf(type: Type, log2: number): NamedHelper[] {
+  const named = (stem: string): string => `__atomic_${stem}_${1 << log2}`;
+  return [
+    ...Object.entries(UPDATES).map(([stem, update]) =>
+      helper(named(stem), [Ptr, type, I32], [type], (routine, address, operand) => {
         const old = routine.load(type, address);
         routine.store(update(old, operand), address);
         return old;
-      },
-    },
-  ]);
-  const load: Helper = {
-    params: [Ptr, I32],
-    results: [type],
-    build: (routine, address) => routine.load(type, address),
-  };
-  const store: Helper = {
-    params: [Ptr, type, I32],
-    results: [],
-    build(routine, address, value) {
+      }),
+    ),
+    helper(named('load'), [Ptr, I32], [type], (routine, address) => routine.load(type, address)),
+    helper(named('store'), [Ptr, type, I32], [], (routine, address, value) => {
       routine.store(value, address);
       return [];
-    },
-  };
-  const compareExchange: Helper = {
-    params: [Ptr, Ptr, type, I32, I32],
-    results: [Bool],
-    build(routine, address, expected, value) {
-      const old = routine.load(type, address);
-      const matches = old.is('eq', routine.load(type, expected));
-      routine.store(matches.pick(value, old), address);
-      routine.store(old, expected);
-      return matches;
-    },
-  };
-  return [...updates, ['load', load], ['store', store], ['compare_exchange', compareExchange]];
+    }),
+    helper(
+      named('compare_exchange'),
+      [Ptr, Ptr, type, I32, I32],
+      [Bool],
+      (routine, address, expected, value) => {
+        const old = routine.load(type, address);
+        const matches = old.is('eq', routine.load(type, expected));
+        routine.store(matches.pick(value, old), address);
+        routine.store(old, expected);
+        return matches;
+      },
+    ),
+  ];
 }
 
-export function atomicHelpers(): [string, Helper][] {
-  const sized = [I8, I16, I32, I64, I128].flatMap((type, log2) =>
-    helpersOf(type).map(([stem, helper]) => [`__atomic_${stem}_${1 << log2}`, helper] as const),
-  );
-  const fence: Helper = { params: [], results: [], build: () => [] };
-  return [...sized, ['__sync_synchronize', fence] as const].map(([name, helper]) => [
-    name,
-    { ...helper, needsOneThread: true },
-  ]);
+export function atomicHelpers(): NamedHelper[] {
+  const sized = [I8, I16, I32, I64, I128].flatMap(helpersOf);
+  const fence = helper('__sync_synchronize', [], [], () => []);
+  return [...sized, fence].map(([name, each]) => [name, { ...each, needsOneThread: true }]);
 }

@@ -1,4 +1,4 @@
-import { asInteger, bitWidth, integerOfBits, Type } from '../../ir/types.js';
+import { asInteger, bitWidth, floatFormatOf, integerOfBits, Type } from '../../ir/types.js';
 import type { Term } from './routine.js';
 
 /** The number `significand * 2 ** exponent`, negated if `negative`. The exponent is an i32. */
@@ -28,22 +28,22 @@ export class FloatFormat {
   readonly bits: Type;
   /** It holds the product of two significands. */
   readonly doubleBits: Type;
+  readonly fractionBits: number;
   readonly bias: number;
   readonly signBit: bigint;
   readonly infinity: bigint;
   readonly nan: bigint;
 
-  constructor(
-    readonly type: Type,
-    readonly fractionBits: number,
-  ) {
+  constructor(readonly type: Type) {
+    const { fractionBits, bias, sign, infinity, quiet } = floatFormatOf(type);
     this.width = bitWidth(type);
     this.bits = asInteger(type);
     this.doubleBits = integerOfBits(2 * this.width);
-    this.bias = 2 ** (this.width - fractionBits - 2) - 1;
-    this.signBit = 1n << BigInt(this.width - 1);
-    this.infinity = this.powerOfTwo(this.bias + 1);
-    this.nan = this.infinity | (1n << BigInt(fractionBits - 1));
+    this.fractionBits = fractionBits;
+    this.bias = bias;
+    this.signBit = sign;
+    this.infinity = infinity;
+    this.nan = infinity | quiet;
   }
 
   powerOfTwo(exponent: number): bigint {

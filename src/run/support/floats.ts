@@ -9,24 +9,19 @@ import {
 } from './float-conversions.js';
 import { FloatFormat } from './float-format.js';
 import { INTEGER_MODES } from './integers.js';
-import type { Helper, Routine, Term } from './routine.js';
+import { helper, type NamedHelper, type Routine, type Term } from './routine.js';
 
 /** The float helpers under the names that libgcc and C's library give them. */
 
-type Entry = [string, Helper];
 type Operation = (f: FloatFormat, routine: Routine, ...operands: Term[]) => Term;
 
 /** What each comparison answers for a NaN, so that its condition is false, or for `ne` true. */
 const UNORDERED_ANSWERS = { eq: 1, ne: 1, lt: 1, le: 1, gt: -1, ge: -1 } as const;
 
-function entry(name: string, params: Type[], result: Type, build: Helper['build']): Entry {
-  return [name, { params, results: [result], build }];
-}
-
-function helpersOf(f: FloatFormat, mode: string, suffix: string): Entry[] {
+function helpersOf(f: FloatFormat, mode: string, suffix: string): NamedHelper[] {
   const { type } = f;
-  const closed = (name: string, arity: number, operation: Operation): Entry =>
-    entry(name, new Array(arity).fill(type), type, (...operands) => operation(f, ...operands));
+  const closed = (name: string, arity: number, operation: Operation): NamedHelper =>
+    helper(name, new Array(arity).fill(type), [type], (...operands) => operation(f, ...operands));
   return [
     closed(`__add${mode}3`, 2, arithmetic.add),
     closed(`__sub${mode}3`, 2, arithmetic.subtract),
@@ -35,34 +30,34 @@ function helpersOf(f: FloatFormat, mode: string, suffix: string): Entry[] {
     closed(`fma${suffix}`, 3, arithmetic.fusedMultiplyAdd),
     closed(`sqrt${suffix}`, 1, arithmetic.squareRoot),
     ...Object.entries(ROUNDINGS).map(([name, rounding]) =>
-      entry(name + suffix, [type], type, (routine, x) => roundToWhole(f, routine, x, rounding)),
+      helper(name + suffix, [type], [type], (routine, x) => roundToWhole(f, routine, x, rounding)),
     ),
     ...Object.entries(UNORDERED_ANSWERS).map(([name, answer]) =>
-      entry(`__${name}${mode}2`, [type, type], Type.I32, (routine, a, b) =>
+      helper(`__${name}${mode}2`, [type, type], [Type.I32], (routine, a, b) =>
         arithmetic.compare(f, a, b, routine.int(Type.I32, answer)),
       ),
     ),
-    entry(`__unord${mode}2`, [type, type], Type.I32, (_, a, b) =>
+    helper(`__unord${mode}2`, [type, type], [Type.I32], (_, a, b) =>
       f.isNaN(a).or(f.isNaN(b)).to(Type.I32),
     ),
     ...INTEGER_MODES.flatMap(([int, integer]) => [
-      entry(`__float${int}${mode}`, [integer], type, (routine, x) =>
+      helper(`__float${int}${mode}`, [integer], [type], (routine, x) =>
         fromInteger(f, routine, x, true),
       ),
-      entry(`__floatun${int}${mode}`, [integer], type, (routine, x) =>
+      helper(`__floatun${int}${mode}`, [integer], [type], (routine, x) =>
         fromInteger(f, routine, x, false),
       ),
-      entry(`__fix${mode}${int}`, [type], integer, (_, x) => toInteger(f, x, integer)),
-      entry(`__fixuns${mode}${int}`, [type], integer, (_, x) => toInteger(f, x, integer)),
+      helper(`__fix${mode}${int}`, [type], [integer], (_, x) => toInteger(f, x, integer)),
+      helper(`__fixuns${mode}${int}`, [type], [integer], (_, x) => toInteger(f, x, integer)),
     ]),
   ];
 }
 
-export function floatHelpers(): Entry[] {
-  const single = new FloatFormat(Type.F32, 23);
-  const double = new FloatFormat(Type.F64, 52);
-  const conversion = (name: string, from: FloatFormat, to: FloatFormat): Entry =>
-    entry(name, [from.type], to.type, (routine, x) => changeFormat(from, to, routine, x));
+export function floatHelpers(): NamedHelper[] {
+  const single = new FloatFormat(Type.F32);
+  const double = new FloatFormat(Type.F64);
+  const conversion = (name: string, from: FloatFormat, to: FloatFormat): NamedHelper =>
+    helper(name, [from.type], [to.type], (routine, x) => changeFormat(from, to, routine, x));
   return [
     ...helpersOf(single, 'sf', 'f'),
     ...helpersOf(double, 'df', ''),

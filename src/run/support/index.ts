@@ -6,7 +6,7 @@ import { Type } from '../../ir/types.js';
 import type { Resolver } from '../../link/image.js';
 import type { ObjectCode } from '../../object/object-code.js';
 import { compile } from '../../pipeline/compile.js';
-import { lazy } from '../../support/lazy.js';
+import { cached, lazy } from '../../support/lazy.js';
 import { memoizeByTarget } from '../target-cache.js';
 import { aeabiSupport } from './aeabi.js';
 import { atomicHelpers } from './atomics.js';
@@ -44,13 +44,11 @@ export function defineHelper(module: Module, name: string, helper: Helper): void
 const compiledHelpers = memoizeByTarget(() => new Map<string, ObjectCode>());
 
 function helperObject(target: Target, name: string, helper: Helper): ObjectCode {
-  const known = compiledHelpers(target).get(name);
-  if (known) return known;
-  const module = new Module(target);
-  defineHelper(module, name, helper);
-  const code = compile(module);
-  compiledHelpers(target).set(name, code);
-  return code;
+  return cached(compiledHelpers(target), name, () => {
+    const module = new Module(target);
+    defineHelper(module, name, helper);
+    return compile(module);
+  });
 }
 
 /**

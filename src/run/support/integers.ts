@@ -1,5 +1,5 @@
 import { Type } from '../../ir/types.js';
-import type { Helper, Routine, Term } from './routine.js';
+import { type Helper, helper, type NamedHelper, type Routine, type Term } from './routine.js';
 
 /** libgcc's multiplication and division, from shifts and sums alone. */
 
@@ -58,11 +58,10 @@ const OPERATIONS: Readonly<Record<string, Helper['build']>> = {
   mod: (routine, a, b) => divideSigned(routine, a, b)[1],
 };
 
-export function integerHelpers(): [string, Helper][] {
+export function integerHelpers(): NamedHelper[] {
   return INTEGER_MODES.flatMap(([mode, type]) =>
-    Object.entries(OPERATIONS).map(([name, build]): [string, Helper] => [
-      `__${name}${mode}3`,
-      { params: [type, type], results: [type], build },
-    ]),
+    Object.entries(OPERATIONS).map(([name, build]) =>
+      helper(`__${name}${mode}3`, [type, type], [type], build),
+    ),
   );
 }

@@ -1,5 +1,5 @@
 import { Type } from '../../ir/types.js';
-import type { Helper, Routine, Term } from './routine.js';
+import { helper, type NamedHelper, type Routine, type Term } from './routine.js';
 
 /** Visits the offsets below `size`: by words if `addresses` is aligned, and the rest by bytes. */
 function sweep(
@@ -53,11 +53,11 @@ function fill(routine: Routine, to: Term, byte: Term, size: Term): Term {
   return to;
 }
 
-export function memoryHelpers(): [string, Helper][] {
+export function memoryHelpers(): NamedHelper[] {
   const { Ptr, I32 } = Type;
   return [
-    ['memcpy', { params: [Ptr, Ptr, 'isize'], results: [Ptr], build: copyUp }],
-    ['memmove', { params: [Ptr, Ptr, 'isize'], results: [Ptr], build: move }],
-    ['memset', { params: [Ptr, I32, 'isize'], results: [Ptr], build: fill }],
+    helper('memcpy', [Ptr, Ptr, 'isize'], [Ptr], copyUp),
+    helper('memmove', [Ptr, Ptr, 'isize'], [Ptr], move),
+    helper('memset', [Ptr, I32, 'isize'], [Ptr], fill),
   ];
 }

@@ -19,6 +19,17 @@ export interface Helper {
   build(routine: Routine, ...params: Term[]): Term | Term[];
 }
 
+export type NamedHelper = [name: string, helper: Helper];
+
+export function helper(
+  name: string,
+  params: Helper['params'],
+  results: Helper['results'],
+  build: Helper['build'],
+): NamedHelper {
+  return [name, { params, results, build }];
+}
+
 /** A number takes the type of the other operand. */
 export type Operand = Term | number | bigint;
 
@@ -102,12 +113,12 @@ export class Term {
 export class Routine {
   constructor(private readonly b: FunctionBuilder) {}
 
-  build(helper: Helper): void {
+  build({ build }: Helper): void {
     const params = this.b.params.map((param) => {
       const type = this.b.typeOf(param);
       return this.term(this.cast(param, integerOfBits(8 * this.b.module.sizeOf(type))));
     });
-    this.return(helper.build(this, ...params));
+    this.return(build(this, ...params));
   }
 
   int(type: Type, value: number | bigint): Term {
@@ -115,11 +126,11 @@ export class Routine {
   }
 
   returnIf(condition: Term, result: () => Term): void {
-    this.leaveIf(condition, () => this.return(result()));
+    this.b.if(condition.value, () => this.return(result()));
   }
 
   trapIf(condition: Term): void {
-    this.leaveIf(condition, () => this.b.trap());
+    this.b.if(condition.value, () => this.b.trap());
   }
 
   /** Replaces the state by `step` of it while `test` holds, and gives the last state. */
@@ -152,14 +163,6 @@ export class Routine {
   private return(results: Term | Term[]): void {
     const types = this.b.item.signature.results.map(valueTypeOf);
     this.b.ret(...[results].flat().map((term, index) => this.cast(term.value, types[index])));
-  }
-
-  private leaveIf(condition: Term, leave: () => void): void {
-    const [leaving, staying] = [this.b.addBlock(), this.b.addBlock()];
-    this.b.branch(condition.value, leaving, staying);
-    this.b.enter(leaving);
-    leave();
-    this.b.enter(staying);
   }
 
   private cast(value: Value, type: Type): Value {
