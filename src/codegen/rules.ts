@@ -1,47 +1,33 @@
 import type { Body, Value } from '../ir/body.js';
-import { NO_VALUE } from '../ir/body.js';
-import { Op } from '../ir/op.js';
+import type { Op } from '../ir/op.js';
 import { opName } from '../ir/operations.js';
-import { isVector, Type } from '../ir/types.js';
-import { Pseudo } from './pseudos.js';
+import { isVector } from '../ir/types.js';
 import type { Selector } from './selector.js';
 
-/**
- * How one operation is selected, and for which nodes. The legaliser rewrites the others. `Cpu` is
- * whatever the back end knows of a function's features.
- */
-export interface Rule<S extends Selector, Cpu> {
+/** How one operation is selected, and for which nodes. The legaliser rewrites the others. */
+export interface Rule<S extends Selector> {
   /** If absent, for all. */
-  readonly when?: (body: Body, node: Value, cpu: Cpu) => boolean;
+  readonly when?: (body: Body, node: Value, cpu: S['cpu']) => boolean;
   readonly select: (s: S, node: Value) => void;
   /** Of the rules that claim a node, the highest takes it, and a tie is an error. By default 0. */
   readonly priority?: number;
 }
 
-export type Rules<S extends Selector, Cpu> = Partial<Record<Op, Rule<S, Cpu>>>;
-
-/** The rules for the stack. `FrameCode.allocate` may want a scratch register. */
-export function stackRules(hasScratch = false): Rules<Selector, unknown> {
-  return {
-    [Op.StackAlloc]: {
-      select(s, node) {
-        const scratch = hasScratch ? s.temp(Type.Ptr) : NO_VALUE;
-        s.add(Pseudo.StackAlloc, node, scratch, s.left(node), s.body.aux(node));
-      },
-    },
-    [Op.StackSave]: { select: (s, node) => s.add(Pseudo.StackSave, node) },
-    [Op.StackRestore]: { select: (s, node) => s.add(Pseudo.StackRestore, s.left(node)) },
-  };
-}
+export type Rules<S extends Selector> = Partial<Record<Op, Rule<S>>>;
 
 /** Whether the node's result or first operand is a vector or a mask. */
 export function hasLanes(body: Body, node: Value): boolean {
   if (isVector(body.type(node))) return true;
-  return body.operandCount(node) > 0 && isVector(body.type(body.operand(node, 0)));
+  return body.operandCount(node) > 0 && isVector(body.sourceType(node));
+}
+
+/** One rule for each of several operations. */
+export function forEach<S extends Selector>(ops: readonly Op[], rule: Rule<S>): Rules<S> {
+  return Object.fromEntries(ops.map((op) => [op, rule]));
 }
 
 /** The same rules, which take a node before any other that claims it. */
-export function preferred<S extends Selector, Cpu>(rules: Rules<S, Cpu>): Rules<S, Cpu> {
+export function preferred<S extends Selector>(rules: Rules<S>): Rules<S> {
   return Object.fromEntries(
     Object.entries(rules).map(([op, rule]) => [op, { ...rule, priority: 1 }]),
   );
@@ -50,17 +36,17 @@ export function preferred<S extends Selector, Cpu>(rules: Rules<S, Cpu>): Rules<
 const NO_RULES: readonly never[] = [];
 
 /** One table answers both the legaliser and the selector, so that they cannot disagree. */
-export class RuleTable<S extends Selector & { readonly cpu: Cpu }, Cpu> {
+export class RuleTable<S extends Selector> {
   /** For each operation, highest priority first. */
-  private readonly byOp: Required<Rule<S, Cpu>>[][] = [];
+  private readonly byOp: Required<Rule<S>>[][] = [];
 
   /** It throws if a rule without a `when` has a rival. `check` finds any other tie. */
-  constructor(...groups: Rules<S, Cpu>[]) {
+  constructor(...groups: Rules<S>[]) {
     for (const [key, rule] of groups.flatMap((group) => Object.entries(group))) {
       const { when = always, select, priority = 0 } = rule;
       const op: Op = Number(key);
       const rules = this.byOp[op] ?? [];
-      const ties = (other: Rule<S, Cpu>): boolean =>
+      const ties = (other: Rule<S>): boolean =>
         other.priority === priority && (other.when === always || when === always);
       if (rules.some(ties)) throw overlap(op);
       rules.push({ when, select, priority });
@@ -68,7 +54,7 @@ export class RuleTable<S extends Selector & { readonly cpu: Cpu }, Cpu> {
     }
   }
 
-  supports(body: Body, node: Value, cpu: Cpu): boolean {
+  supports(body: Body, node: Value, cpu: S['cpu']): boolean {
     const rules = this.byOp[body.op(node)] ?? NO_RULES;
     for (let at = 0; at < rules.length; at++) if (rules[at].when(body, node, cpu)) return true;
     return false;

@@ -1,5 +1,6 @@
 import type { AbiRegister } from '../../abi/types.js';
 import type { AbiName } from '../../isa/triples.js';
+import { KnownBits, type RegisterModel } from '../analysis/known-bits.js';
 import { isVolatile } from '../ir/access.js';
 import { type Block, type Body, ENTRY, NO_BLOCK, NO_VALUE, type Value } from '../ir/body.js';
 import { isInt32 } from '../ir/constants.js';
@@ -10,22 +11,35 @@ import { grown, type IntList } from '../support/int-list.js';
 import type { PlacedCall } from './calls/call-plan.js';
 import { INCOMING, OUTGOING } from './frame.js';
 import type { MachineFunction } from './machine-function.js';
-import type { Argument, Opcode } from './opcode.js';
-import { Address, Anchor, fixed, Role } from './opcode.js';
+import { Address, Anchor, type Argument, fixed, type Opcode, Role } from './opcode.js';
 import { Pseudo } from './pseudos.js';
+import type { RuleTable } from './rules.js';
 
 /** Linkers promise that a symbol is in range, and leave about this much room past it. */
 const MAX_SYMBOL_OFFSET = 1 << 20;
+
+/** What a back end selects with. */
+export interface Selection<S extends Selector> {
+  /**
+   * The table that answers for a node. The last instruction that a rule makes for a `branch` or
+   * `jump_table` goes to `Emitter.branch` or `Emitter.jumpTable`.
+   */
+  rulesFor(body: Body, node: Value, cpu: S['cpu']): Pick<RuleTable<S>, 'supports' | 'select'>;
+  /** Makes the recipe of a floating value: see `Selector.isFloating`. */
+  materialise(s: S, value: Value): void;
+  readonly bitsAbove: RegisterModel;
+}
 
 /**
  * Instruction selection. It needs legal IR with lowered calls, and fills a `MachineFunction`.
  *
  * Nodes are visited last to first, and one without effects is selected only if an instruction
  * already made uses it. So a back end folds a node into its user simply by using the node's
- * operands in its place.
+ * operands in its place. `Cpu` is whatever the back end knows of a function's features.
  */
-export abstract class Selector {
+export abstract class Selector<Cpu = unknown> {
   readonly body: Body;
+  readonly knownBits: KnownBits;
   /** Whether to make sure that no two rules claim a node. */
   checks = false;
   /** The node being selected. */
@@ -38,23 +52,24 @@ export abstract class Selector {
   private readonly floating: Value[] = [];
   private scannedOperands = 0;
 
-  constructor(readonly fn: MachineFunction) {
+  constructor(
+    readonly fn: MachineFunction,
+    readonly cpu: Cpu,
+    private readonly selection: Selection<Selector>,
+  ) {
     const { body, scratch } = fn;
     this.body = body;
+    this.knownBits = new KnownBits(fn.flow, selection.bitsAbove);
     this.useCounts = scratch.ints(body.valueCount);
     this.epochs = scratch.ints(body.valueCount);
     this.demanded = scratch.ints(2 * body.valueCount);
     this.aliases = scratch.ints(2 * body.valueCount);
   }
 
-  /**
-   * Makes the instructions for a node, in the order in which they run. The last one for a `branch`
-   * or `jump_table` goes to `Emitter.branch` or `Emitter.jumpTable`.
-   */
-  protected abstract select(node: Value): void;
-
-  /** Makes the recipe of a floating value: see `isFloating`. */
-  protected abstract materialise(value: Value): void;
+  /** Makes the instructions for a node, in the order in which they run. */
+  protected select(node: Value): void {
+    this.selection.rulesFor(this.body, node, this.cpu).select(this, node);
+  }
 
   /** The convention whose preserved registers a caller may count on. */
   protected trustedConvention(convention: AbiName): AbiName {
@@ -104,6 +119,20 @@ export abstract class Selector {
   canRepeat(value: Value, op: Op): boolean {
     const { body } = this;
     return body.op(value) === op && !this.isDemanded(value) && this.isInThisLoop(value);
+  }
+
+  /**
+   * Whether a comparison is better made again at this use than kept, as it is unless that would
+   * carry two operands into another block.
+   */
+  canRepeatTest(test: Value): boolean {
+    if (this.isInThisBlock(test)) return true;
+    return this.body.operandCount(test) === 2 && this.body.op(this.right(test)) === Op.Const;
+  }
+
+  /** Whether the register that holds `value` is zero above the value's own bits. */
+  isZeroAbove(value: Value): boolean {
+    return this.knownBits.isZeroExtended(value);
   }
 
   hasOneUse(value: Value): boolean {
@@ -213,7 +242,7 @@ export abstract class Selector {
     fn.recipes = fn.scratch.ints(this.body.valueCount);
     for (const value of this.floating) {
       fn.recipes[value] = reversed.push(fn.nextInstruction);
-      this.materialise(value);
+      this.selection.materialise(this, value);
     }
     fn.instructionCount = count;
     fn.reorder(reversed.items.subarray(0, reversed.length));

@@ -236,6 +236,11 @@ export class Body {
     return this.type(node) === Type.Void ? ((node + 1 + index) as Value) : node;
   }
 
+  /** The type of the first operand. */
+  sourceType(node: Value): Type {
+    return this.type(this.operand(node, 0));
+  }
+
   /** The type that is written after an operation's name. A `while_lt` has only its mask left. */
   subjectType(node: Value): Type {
     const { modelAt, immediate } = operationOf(this.op(node));

@@ -1,8 +1,9 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import { USUAL_COSTS } from '../../analysis/costs.js';
-import type { Backend, Machine } from '../../codegen/backend.js';
-import { MachineCache } from '../../codegen/backend.js';
-import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
+import { type Backend, type Machine, MachineCache } from '../../codegen/backend.js';
+import { stackRules } from '../../codegen/common-rules.js';
+import { hasLanes, RuleTable } from '../../codegen/rules.js';
+import type { Selection } from '../../codegen/selector.js';
 import type { Body, Value } from '../../ir/body.js';
 import { bitWidth, isNative, laneBits, Type } from '../../ir/types.js';
 import { A64Emitter } from './emit/emitter.js';
@@ -11,7 +12,7 @@ import { ARITHMETIC_RULES } from './scalar/arithmetic.js';
 import { ATOMIC_RULES } from './scalar/atomics.js';
 import { SHIFT_RULES } from './scalar/bit-fields.js';
 import { CONDITION_RULES } from './scalar/conditions.js';
-import { EXTENSION_RULES } from './scalar/extensions.js';
+import { bitsAbove, EXTENSION_RULES } from './scalar/extensions.js';
 import { FLOAT_RULES } from './scalar/floats.js';
 import { MEMORY_RULES } from './scalar/memory.js';
 import { pairAccesses } from './scalar/pairing.js';
@@ -24,10 +25,9 @@ import { INTERLEAVING_RULES } from './vector/interleaving.js';
 import { LANE_RULES } from './vector/lanes.js';
 import { MASK_RULES } from './vector/masks.js';
 import { SHUFFLE_RULES } from './vector/shuffles.js';
-import { materialiseScalable } from './vector/sve/literals.js';
 import { scalableRulesFor } from './vector/sve/rules.js';
 
-const SCALAR_RULES = new RuleTable<A64Selector, Cpu>(
+const SCALAR_RULES = new RuleTable<A64Selector>(
   ARITHMETIC_RULES,
   SHIFT_RULES,
   CONDITION_RULES,
@@ -40,7 +40,7 @@ const SCALAR_RULES = new RuleTable<A64Selector, Cpu>(
   INTERLEAVING_RULES,
   WIDE_RULES,
 );
-const NEON_RULES = new RuleTable<A64Selector, Cpu>(
+const NEON_RULES = new RuleTable<A64Selector>(
   VECTOR_ARITHMETIC_RULES,
   LANE_RULES,
   MASK_RULES,
@@ -49,26 +49,17 @@ const NEON_RULES = new RuleTable<A64Selector, Cpu>(
   MEMORY_RULES,
 );
 
-function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<A64Selector, Cpu> {
+function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<A64Selector> {
   const scalable = cpu.sve && scalableRulesFor(body, node);
   return scalable || (hasLanes(body, node) ? NEON_RULES : SCALAR_RULES);
 }
+
+const SELECTION: Selection<A64Selector> = { rulesFor, materialise, bitsAbove };
 
 /** A scalable access scales its index by the size of a lane, and any other by its own or by one. */
 function canIndex(scale: number, bytes: number, hasOffset: boolean, type: Type): boolean {
   if (hasOffset) return false;
   return isNative(type) ? 8 * scale === laneBits(type) : scale === 1 || scale === bytes;
-}
-
-class RuleSelector extends A64Selector {
-  protected select(node: Value): void {
-    rulesFor(this.body, node, this.cpu).select(this, node);
-  }
-
-  protected materialise(value: Value): void {
-    if (isNative(this.typeOf(value))) materialiseScalable(this, value);
-    else materialise(this, value);
-  }
 }
 
 function createMachine(features: FeatureSet, isApple: boolean): Machine {
@@ -97,7 +88,7 @@ function createMachine(features: FeatureSet, isApple: boolean): Machine {
     interleaves: cpu.neon && !cpu.strictAlign,
     offsetReach: (type) => 512 * Math.max(type === Type.Ptr ? 64 : bitWidth(type), 8),
     threadLocals: { hasDescriptors: !isApple },
-    createSelector: (fn) => new RuleSelector(fn, cpu, pairAccesses(fn, cpu)),
+    createSelector: (fn) => new A64Selector(fn, cpu, SELECTION, pairAccesses(fn, cpu)),
     createEmitter: (fn, allocation) => new A64Emitter(fn, allocation, features, isApple),
   };
 }

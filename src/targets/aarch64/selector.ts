@@ -2,13 +2,12 @@ import { effectsOf } from '../../../isa/aarch64/effects.js';
 import type { Field } from '../../../isa/aarch64/fields.js';
 import { SP } from '../../../isa/aarch64/registers.js';
 import type { Row } from '../../../isa/aarch64/rows.js';
-import type { Effects } from '../../../isa/effects.js';
-import { Effect, Usage } from '../../../isa/effects.js';
+import { Effect, type Effects, Usage } from '../../../isa/effects.js';
 import type { MachineFunction } from '../../codegen/machine-function.js';
-import type { Emit } from '../../codegen/opcode.js';
 import {
   Address,
   Anchor,
+  type Emit,
   Opcode,
   opcodesByRow,
   Role,
@@ -16,7 +15,7 @@ import {
   withOld,
 } from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
-import { Selector } from '../../codegen/selector.js';
+import { type Selection, Selector } from '../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
@@ -35,8 +34,8 @@ export interface Cpu {
   readonly strictAlign: boolean;
 }
 
-export type Rule = shared.Rule<A64Selector, Cpu>;
-export type Rules = shared.Rules<A64Selector, Cpu>;
+export type Rule = shared.Rule<A64Selector>;
+export type Rules = shared.Rules<A64Selector>;
 
 /** In a general register's place, the zero register. A literal zero there means the same. */
 export const ZERO = NO_VALUE;
@@ -72,17 +71,18 @@ const opcodeOf = opcodesByRow((row: Row, hasOld) => {
  * What the selection rules for AArch64 are written with. Operands follow the row's signature: a
  * `Value` in a register's place, and a number in any other.
  */
-export abstract class A64Selector extends Selector {
+export class A64Selector extends Selector<Cpu> {
   /** The floating values that stand for pages. */
   readonly pages = new Map<Value, Address>();
   private readonly pageValues = new Map<number, Value>();
 
   constructor(
     fn: MachineFunction,
-    readonly cpu: Cpu,
+    cpu: Cpu,
+    selection: Selection<A64Selector>,
     readonly partners: Partners,
   ) {
-    super(fn);
+    super(fn, cpu, selection);
   }
 
   /**

@@ -1,5 +1,6 @@
 import { Condition } from '../../../isa/arm/registers.js';
 import { FloatCondition, type IntCondition, swapInt } from '../../ir/conditions.js';
+import { Op } from '../../ir/op.js';
 
 /** ARM and AArch64 have the same flags, and the same conditions on them. */
 
@@ -26,6 +27,9 @@ export const AFTER_FCMP: Partial<Record<FloatCondition, Condition>> = {
   [FloatCondition.Ole]: Condition.Ls, [FloatCondition.Ugt]: Condition.Hi,
   [FloatCondition.Uno]: Condition.Vs, [FloatCondition.Ord]: Condition.Vc,
 };
+
+/** The tests for overflow that an addition or a subtraction answers in the flags. */
+export const SUM_OVERFLOWS = [Op.SaddOverflow, Op.UaddOverflow, Op.SsubOverflow, Op.UsubOverflow];
 
 /** `x > c` is `x >= c + 1`, and `x < c` is `x <= c - 1`. */
 export function stepToNeighbour(condition: IntCondition): number {

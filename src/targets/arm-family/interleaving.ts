@@ -4,8 +4,7 @@ import { LAYOUTS, type Layout } from '../../codegen/prepare/interleaved-accesses
 import type { Register } from '../../codegen/registers.js';
 import type { Rules } from '../../codegen/rules.js';
 import type { Selector } from '../../codegen/selector.js';
-import type { Value } from '../../ir/body.js';
-import { NO_VALUE } from '../../ir/body.js';
+import { NO_VALUE, type Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Type } from '../../ir/types.js';
 
@@ -30,7 +29,7 @@ export function interleavingRules<E>(
     scratch: number,
     pointer: number,
   ) => void,
-): Rules<Selector, unknown> {
+): Rules<Selector> {
   const opcodeOf = opcodesByRow(({ id }: { id: number }, isLoad) => {
     const layout = LAYOUTS[id >> 1];
     const first = firstOfGroups + GROUP * (id & 1);

@@ -1,9 +1,10 @@
 import { defaultIsa, isThumbOnly } from '../../../isa/target.js';
 import { USUAL_COSTS } from '../../analysis/costs.js';
-import type { Backend, Machine } from '../../codegen/backend.js';
-import { MachineCache } from '../../codegen/backend.js';
+import { type Backend, type Machine, MachineCache } from '../../codegen/backend.js';
+import { stackRules } from '../../codegen/common-rules.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
+import { hasLanes, RuleTable } from '../../codegen/rules.js';
+import type { Selection } from '../../codegen/selector.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { type Cpu, cpuWith } from './cpu.js';
@@ -13,7 +14,7 @@ import { registerFile } from './registers.js';
 import { ARITHMETIC_RULES, expandProduct } from './scalar/arithmetic.js';
 import { ATOMIC_RULES, expandWideAtomic } from './scalar/atomics.js';
 import { SHIFT_RULES } from './scalar/bit-fields.js';
-import { EXTENSION_RULES } from './scalar/extensions.js';
+import { bitsAbove, EXTENSION_RULES } from './scalar/extensions.js';
 import { FLOAT_CONVERSION_RULES, FLOAT_RULES } from './scalar/floats.js';
 import {
   canAccess,
@@ -29,7 +30,7 @@ import { expandLaneShift, VECTOR_RULES } from './vector/arithmetic.js';
 import { INTERLEAVING_RULES } from './vector/interleaving.js';
 import { LANE_RULES, storeLane } from './vector/lanes.js';
 
-const SCALAR_RULES = new RuleTable<ArmSelector, Cpu>(
+const SCALAR_RULES = new RuleTable<ArmSelector>(
   ARITHMETIC_RULES,
   SHIFT_RULES,
   SELECT_RULES,
@@ -48,26 +49,13 @@ const SCALAR_RULES = new RuleTable<ArmSelector, Cpu>(
     [Op.Machine]: { select: selectMachineNode },
   },
 );
-const NEON_RULES = new RuleTable<ArmSelector, Cpu>(
-  VECTOR_RULES,
-  LANE_RULES,
-  FLOAT_RULES,
-  MEMORY_RULES,
-);
+const NEON_RULES = new RuleTable<ArmSelector>(VECTOR_RULES, LANE_RULES, FLOAT_RULES, MEMORY_RULES);
 
-function rulesFor(body: Body, node: Value): RuleTable<ArmSelector, Cpu> {
+function rulesFor(body: Body, node: Value): RuleTable<ArmSelector> {
   return hasLanes(body, node) ? NEON_RULES : SCALAR_RULES;
 }
 
-class RuleSelector extends ArmSelector {
-  protected select(node: Value): void {
-    rulesFor(this.body, node).select(this, node);
-  }
-
-  protected materialise(value: Value): void {
-    materialise(this, value);
-  }
-}
+const SELECTION: Selection<ArmSelector> = { rulesFor, materialise, bitsAbove };
 
 function expand(b: Rewriter, node: Value, cpu: Cpu): Value | undefined {
   switch (b.body.op(node)) {
@@ -106,7 +94,7 @@ function createMachine(cpu: Cpu, sparesIp: boolean): Machine {
     interleaves: cpu.neon && !isStrict,
     offsetReach: (type) => offsetReach(cpu, type),
     threadLocals: { pointerHelper: cpu.isMicrocontroller ? '__aeabi_read_tp' : undefined },
-    createSelector: (fn) => new RuleSelector(fn, cpu),
+    createSelector: (fn) => new ArmSelector(fn, cpu, SELECTION),
     createEmitter: (fn, allocation) => new ArmEmitter(fn, allocation, cpu),
   };
 }

@@ -1,8 +1,6 @@
 import type { Row } from '../../../isa/arm/rows.js';
 import { Usage } from '../../../isa/effects.js';
-import type { MachineFunction } from '../../codegen/machine-function.js';
-import type { Emit } from '../../codegen/opcode.js';
-import { Opcode, opcodesByRow, Role, roleFor, withOld } from '../../codegen/opcode.js';
+import { type Emit, Opcode, opcodesByRow, Role, roleFor, withOld } from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
@@ -14,8 +12,8 @@ import type { ArmEmitter } from './emit/emitter.js';
 import { conditionOf, declared, Mode, when } from './instructions.js';
 import { FIRST_Q } from './registers.js';
 
-export type Rule = shared.Rule<ArmSelector, Cpu>;
-export type Rules = shared.Rules<ArmSelector, Cpu>;
+export type Rule = shared.Rule<ArmSelector>;
+export type Rules = shared.Rules<ArmSelector>;
 
 /** The bits of a scalar that is held in a general register. */
 export function bitsOf(type: Type): number {
@@ -72,16 +70,9 @@ const opcodeOf = opcodesByRow((row: Row, variant) => {
  * What the selection rules for ARM are written with. Operands follow the row's signature: a `Value`
  * in a register's place, and a number in any other.
  */
-export abstract class ArmSelector extends Selector {
+export class ArmSelector extends Selector<Cpu> {
   /** The selects that a later one has already made, to share its comparison. */
   readonly done = new Set<Value>();
-
-  constructor(
-    fn: MachineFunction,
-    readonly cpu: Cpu,
-  ) {
-    super(fn);
-  }
 
   /** `result = row(a, b, c)`, or a row without a result. */
   emit(row: Row, result = NO_VALUE, a = 0, b = 0, c = 0): Value {

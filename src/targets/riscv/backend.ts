@@ -1,11 +1,11 @@
 import { CONVENTIONS } from '../../../abi/place.js';
 import { xlenOf } from '../../../isa/riscv/registers.js';
-import type { AbiName } from '../../../isa/triples.js';
 import { USUAL_COSTS } from '../../analysis/costs.js';
-import type { Backend, Machine } from '../../codegen/backend.js';
-import { MachineCache } from '../../codegen/backend.js';
+import { type Backend, type Machine, MachineCache } from '../../codegen/backend.js';
+import { stackRules } from '../../codegen/common-rules.js';
 import type { Rewriter } from '../../codegen/legalise/legality.js';
-import { RuleTable, stackRules } from '../../codegen/rules.js';
+import { RuleTable } from '../../codegen/rules.js';
+import type { Selection } from '../../codegen/selector.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { Cpu } from './cpu.js';
@@ -18,11 +18,11 @@ import { CONDITION_RULES } from './scalar/conditions.js';
 import { EXTENSION_RULES } from './scalar/extensions.js';
 import { expandFloat, FLOAT_RULES } from './scalar/floats.js';
 import { MEMORY_RULES, materialise } from './scalar/memory.js';
-import { RiscvSelector } from './selector.js';
+import { bitsAbove, RiscvSelector } from './selector.js';
 import { COUNT_RULES } from './vector/counts.js';
 import { expandVector, isVectorNode, VECTOR_RULES } from './vector/rules.js';
 
-const RULES = new RuleTable<RiscvSelector, Cpu>(
+const RULES = new RuleTable<RiscvSelector>(
   ARITHMETIC_RULES,
   ATOMIC_RULES,
   BIT_RULES,
@@ -34,28 +34,15 @@ const RULES = new RuleTable<RiscvSelector, Cpu>(
   stackRules(),
 );
 
-function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<RiscvSelector, Cpu> {
+function rulesFor(body: Body, node: Value, cpu: Cpu): RuleTable<RiscvSelector> {
   return cpu.v && isVectorNode(body, node) ? VECTOR_RULES : RULES;
 }
+
+const SELECTION: Selection<RiscvSelector> = { rulesFor, materialise, bitsAbove };
 
 function expand(b: Rewriter, node: Value, cpu: Cpu): Value | undefined {
   if (cpu.v && isVectorNode(b.body, node)) return expandVector(b, node);
   return (b.body.op(node) === Op.Mul ? expandProduct : expandFloat)(b, node, cpu);
-}
-
-class RuleSelector extends RiscvSelector {
-  protected select(node: Value): void {
-    rulesFor(this.body, node, this.cpu).select(this, node);
-  }
-
-  /** Against the psABI, clang 19 preserves no vector register unless an attribute tells it to. */
-  protected override trustedConvention(convention: AbiName): AbiName {
-    return convention.endsWith('-v') ? (convention.slice(0, -2) as AbiName) : convention;
-  }
-
-  protected materialise(value: Value): void {
-    materialise(this, value);
-  }
 }
 
 function createMachine(cpu: Cpu, stackAlign: number): Machine {
@@ -72,7 +59,7 @@ function createMachine(cpu: Cpu, stackAlign: number): Machine {
     registers: registerFile(cpu),
     stackAlign,
     offsetReach: () => 2048,
-    createSelector: (fn) => new RuleSelector(fn, cpu),
+    createSelector: (fn) => new RiscvSelector(fn, cpu, SELECTION),
     createEmitter: (fn, allocation) => new RiscvEmitter(fn, allocation, cpu),
   };
 }

@@ -1,8 +1,8 @@
 import { effectsOf } from '../../../isa/riscv/effects.js';
 import { fitsImmediate } from '../../../isa/riscv/immediates.js';
 import type { Row } from '../../../isa/riscv/rows.js';
-import { Above, KnownBits } from '../../analysis/known-bits.js';
-import type { MachineFunction } from '../../codegen/machine-function.js';
+import type { AbiName } from '../../../isa/triples.js';
+import { Above } from '../../analysis/known-bits.js';
 import { Opcode, opcodesByRow, Role, roleFor } from '../../codegen/opcode.js';
 import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
@@ -15,8 +15,8 @@ import type { RiscvEmitter } from './emit/emitter.js';
 import type { Sized } from './instructions.js';
 import { findLengths } from './vector/lengths.js';
 
-export type Rule = shared.Rule<RiscvSelector, Cpu>;
-export type Rules = shared.Rules<RiscvSelector, Cpu>;
+export type Rule = shared.Rule<RiscvSelector>;
+export type Rules = shared.Rules<RiscvSelector>;
 
 /** As a source operand: x0. */
 export const X0 = NO_VALUE;
@@ -41,7 +41,7 @@ const ABOVE_NARROW: Partial<Record<Op, Above>> = {
 };
 
 /** A `bool` is 0 or 1, and an i32 on RV64 is sign-extended. */
-function bitsAbove(body: Body, value: Value): Above {
+export function bitsAbove(body: Body, value: Value): Above {
   if (body.type(value) === Type.Bool) return Above.Zeros;
   return isFull(body, value) ? Above.Sign : (ABOVE_NARROW[body.op(value)] ?? Above.Junk);
 }
@@ -59,8 +59,7 @@ const opcodeOf = opcodesByRow((row: Row) => {
 });
 
 /** What the selection rules for RISC-V are written with. */
-export abstract class RiscvSelector extends Selector {
-  readonly knownBits: KnownBits;
+export class RiscvSelector extends Selector<Cpu> {
   /** The loads whose only user wants the other extension than their type's own. */
   readonly flippedLoads = new Set<Value>();
   /** See `isReachedOften`. */
@@ -68,12 +67,9 @@ export abstract class RiscvSelector extends Selector {
   /** See `lanesRead`. */
   private lengths: Int32Array | undefined;
 
-  constructor(
-    fn: MachineFunction,
-    readonly cpu: Cpu,
-  ) {
-    super(fn);
-    this.knownBits = new KnownBits(fn.flow, bitsAbove);
+  /** Against the psABI, clang 19 preserves no vector register unless an attribute tells it to. */
+  protected override trustedConvention(convention: AbiName): AbiName {
+    return convention.endsWith('-v') ? (convention.slice(0, -2) as AbiName) : convention;
   }
 
   /** The arguments are in the order of `row.names`. It returns the first, which is any result. */

@@ -1,9 +1,10 @@
 import type { FeatureSet } from '../../../isa/features.js';
 import { USUAL_COSTS } from '../../analysis/costs.js';
-import type { Backend, Machine } from '../../codegen/backend.js';
-import { MachineCache } from '../../codegen/backend.js';
+import { type Backend, type Machine, MachineCache } from '../../codegen/backend.js';
+import { stackRules } from '../../codegen/common-rules.js';
 import type * as shared from '../../codegen/rules.js';
-import { hasLanes, RuleTable, stackRules } from '../../codegen/rules.js';
+import { hasLanes, RuleTable } from '../../codegen/rules.js';
+import type { Selection } from '../../codegen/selector.js';
 import type { Body, Value } from '../../ir/body.js';
 import { Op } from '../../ir/op.js';
 import { isVector } from '../../ir/types.js';
@@ -15,7 +16,7 @@ import type { Rules } from './rules.js';
 import { ARITHMETIC_RULES } from './scalar/arithmetic.js';
 import { CONDITION_RULES } from './scalar/conditions.js';
 import { CPUID_PROBE, CPUID_RULES } from './scalar/cpuid.js';
-import { EXTENSION_RULES } from './scalar/extensions.js';
+import { bitsAbove, EXTENSION_RULES } from './scalar/extensions.js';
 import { FLOAT_LANE_RULES, SCALAR_FLOAT_RULES } from './scalar/floats.js';
 import { MEMORY_RULES, materialise, selectStore } from './scalar/memory.js';
 import { expandWide, WIDE_RULES } from './scalar/wide-integers.js';
@@ -43,40 +44,25 @@ const SCALAR_RULES: Rules[] = [
 ];
 
 /** `extra` rules are for scalars and vectors alike. */
-function tablesWith<S extends X86Selector>(
-  extra: shared.Rules<S, Cpu>[],
-): (body: Body, node: Value) => RuleTable<S, Cpu> {
-  const scalar = new RuleTable<S, Cpu>(...SCALAR_RULES, ...extra);
-  const vector = new RuleTable<S, Cpu>(...VECTOR_RULES, ...extra);
-  return (body, node) => (hasLanes(body, node) ? vector : scalar);
+function selectionWith<S extends X86Selector>(
+  extra: shared.Rules<S>[],
+  materialise: Selection<S>['materialise'],
+): Selection<S> {
+  const scalar = new RuleTable<S>(...SCALAR_RULES, ...extra);
+  const vector = new RuleTable<S>(...VECTOR_RULES, ...extra);
+  const rulesFor = (body: Body, node: Value): RuleTable<S> =>
+    hasLanes(body, node) ? vector : scalar;
+  return { rulesFor, materialise, bitsAbove };
 }
-
-const rulesFor = tablesWith([]);
-const evexRules = lazy(() => tablesWith(EVEX_RULES));
 
 function makeRecipe(s: X86Selector, value: Value): void {
   if (!isVector(s.body.type(value)) || !broadcastLiteral(s, value)) materialise(s, value);
 }
 
-class RuleSelector extends X86Selector {
-  protected select(node: Value): void {
-    rulesFor(this.body, node).select(this, node);
-  }
-
-  protected materialise(value: Value): void {
-    makeRecipe(this, value);
-  }
-}
-
-class Avx512Selector extends EvexSelector {
-  protected select(node: Value): void {
-    evexRules()(this.body, node).select(this, node);
-  }
-
-  protected materialise(value: Value): void {
-    if (!materialiseWithEvex(this, value)) makeRecipe(this, value);
-  }
-}
+const SELECTION = selectionWith([], makeRecipe);
+const evexSelection = lazy(() =>
+  selectionWith(EVEX_RULES, (s, value) => materialiseWithEvex(s, value) || makeRecipe(s, value)),
+);
 
 function vectorBitsOf(cpu: Cpu): 128 | 256 | 512 {
   if (cpu.avx512f) return 512;
@@ -85,14 +71,14 @@ function vectorBitsOf(cpu: Cpu): 128 | 256 | 512 {
 
 function createMachine(features: FeatureSet): Machine {
   const cpu = cpuWith(features);
-  const tableFor = cpu.avx512f ? evexRules() : rulesFor;
+  const selection = cpu.avx512f ? evexSelection() : SELECTION;
   return {
     legality: {
       vectorBits: vectorBitsOf(cpu),
       nativeBits: cpu.avx2 ? vectorBitsOf(cpu) : 128,
       misalignedBytes: 64,
       holdsFloat: () => true,
-      supports: (body, node) => tableFor(body, node).supports(body, node, cpu),
+      supports: (body, node) => selection.rulesFor(body, node, cpu).supports(body, node, cpu),
       expand: (b, node) => expandWide(b, node) ?? expandVectors(b, node, cpu),
     },
     // Below this, 256-bit registers do not repay the cost of starting and ending their use.
@@ -101,7 +87,7 @@ function createMachine(features: FeatureSet): Machine {
     stackAlign: 16,
     probe: CPUID_PROBE,
     canIndex: (scale) => scale === 1 || scale === 2 || scale === 4 || scale === 8,
-    createSelector: (fn) => new (cpu.avx512f ? Avx512Selector : RuleSelector)(fn, cpu),
+    createSelector: (fn) => new (cpu.avx512f ? EvexSelector : X86Selector)(fn, cpu, selection),
     createEmitter: (fn, allocation) => new X86Emitter(fn, allocation, features, cpu),
   };
 }

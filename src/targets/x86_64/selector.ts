@@ -1,6 +1,4 @@
-import type { MachineFunction } from '../../codegen/machine-function.js';
-import type { Argument } from '../../codegen/opcode.js';
-import { Address, Anchor } from '../../codegen/opcode.js';
+import { Address, Anchor, type Argument } from '../../codegen/opcode.js';
 import { Selector } from '../../codegen/selector.js';
 import { alignOf } from '../../ir/access.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
@@ -16,14 +14,7 @@ import { addressOf } from './scalar/addresses.js';
 export type Source = Value | Address;
 
 /** What the selection rules for x86-64 are written with. */
-export abstract class X86Selector extends Selector {
-  constructor(
-    fn: MachineFunction,
-    readonly cpu: Cpu,
-  ) {
-    super(fn);
-  }
-
+export class X86Selector extends Selector<Cpu> {
   /** The SSE instructions in the encoding that this function uses for `type`. */
   simd(type: Type): SimdForms {
     return simdForms(this.cpu, bitWidth(type));

@@ -1,5 +1,6 @@
 import { encodeBitmask } from '../../../../isa/aarch64/immediates.js';
 import { row } from '../../../../isa/aarch64/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -135,14 +136,6 @@ function selectNot(s: A64Selector, node: Value): void {
   else withShifted(s, ORR.inverted, node, ZERO, value, true);
 }
 
-function plain(template: string, when: Rule['when']): Rule {
-  const forms = family(template);
-  return {
-    when,
-    select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node), s.right(node)),
-  };
-}
-
 function is64(body: Body, node: Value): boolean {
   return body.type(node) === Type.I64;
 }
@@ -167,18 +160,15 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Sub]: { select: (s, node) => subtract(s, node, s.left(node), s.right(node)) },
   [Op.Neg]: { select: (s, node) => subtract(s, node, ZERO, s.left(node)) },
   [Op.Mul]: { select: selectMul },
-  [Op.Smulh]: plain('smulh Xd, Xn, Xm', is64),
-  [Op.Umulh]: plain('umulh Xd, Xn, Xm', is64),
-  [Op.Sdiv]: plain('sdiv Rd, Rn, Rm', dividesByVariable),
-  [Op.Udiv]: plain('udiv Rd, Rn, Rm', dividesByVariable),
+  [Op.Smulh]: direct(family('smulh Xd, Xn, Xm'), is64),
+  [Op.Umulh]: direct(family('umulh Xd, Xn, Xm'), is64),
+  [Op.Sdiv]: direct(family('sdiv Rd, Rn, Rm'), dividesByVariable),
+  [Op.Udiv]: direct(family('udiv Rd, Rn, Rm'), dividesByVariable),
   [Op.And]: bitwise(AND, selectMaskedField),
   [Op.Or]: bitwise(ORR, selectJoinedFields),
   [Op.Xor]: { select: (s, node) => combineBits(s, EOR, node, node) },
   [Op.Not]: { select: selectNot },
-  [Op.Clz]: {
-    when: isFullWidth,
-    select: (s, node) => s.emit(CLZ(s.typeOf(node)), node, s.left(node)),
-  },
+  [Op.Clz]: direct(CLZ, isFullWidth),
   [Op.Ctz]: {
     when: isFullWidth,
     select(s, node) {
@@ -191,11 +181,8 @@ export const ARITHMETIC_RULES: Rules = {
       cpu.neon && isFullWidth(body, node) && !body.item.attributes.noImplicitFloat,
     select: selectPopcnt,
   },
-  [Op.Bswap]: {
-    when: (body, node) => bitsOf(body.type(node)) >= 16,
-    select(s, node) {
-      const type = s.typeOf(node);
-      s.emit(type === Type.I16 ? REV16 : REV(type), node, s.left(node));
-    },
-  },
+  [Op.Bswap]: direct(
+    (type) => (type === Type.I16 ? REV16 : REV(type)),
+    (body, node) => bitsOf(body.type(node)) >= 16,
+  ),
 };

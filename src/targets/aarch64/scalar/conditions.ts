@@ -1,5 +1,7 @@
 import { encodeBitmask } from '../../../../isa/aarch64/immediates.js';
+import { ordersNoBools } from '../../../codegen/common-rules.js';
 import { Pseudo } from '../../../codegen/pseudos.js';
+import { forEach } from '../../../codegen/rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import {
   type FloatCondition,
@@ -17,14 +19,15 @@ import {
   AFTER_FCMP,
   Condition,
   negate,
+  SUM_OVERFLOWS,
   stepToNeighbour,
 } from '../../arm-family/conditions.js';
 import { BRANCH_ON_REGISTER } from '../emit/macros.js';
 import { bitsOf, family, registerBits, sizeOf } from '../forms.js';
 import { Test } from '../instructions.js';
-import { type A64Selector, type Rule, type Rules, ZERO } from '../selector.js';
+import { type A64Selector, type Rules, ZERO } from '../selector.js';
 import { testAny } from '../vector/sve/mask-tests.js';
-import { extended, isZeroAbove } from './extensions.js';
+import { extended } from './extensions.js';
 import {
   ADDS,
   ANDS,
@@ -101,7 +104,7 @@ function compareIntegers(s: A64Selector, node: Value): Condition {
 /** Sets the zero flag for `value` with `tst`, if that saves an instruction. */
 function testBits(s: A64Selector, value: Value): boolean {
   const bits = bitsOf(s.typeOf(value));
-  if (bits < 32 && !isZeroAbove(s, value)) testLowBits(s, value, bits);
+  if (bits < 32 && !s.isZeroAbove(value)) testLowBits(s, value, bits);
   else if (s.canRepeat(value, Op.And) && s.hasOneUse(value)) combineBits(s, ANDS, ZERO, value);
   else return false;
   return true;
@@ -132,18 +135,9 @@ function overflowOf(forms: typeof ADDS, condition: Condition): FlagSetter {
   };
 }
 
-/**
- * A comparison is made again at each use, which is cheaper than keeping its result, unless that
- * would carry two operands into another block.
- */
-function isNear(s: A64Selector, test: Value): boolean {
-  if (s.isInThisBlock(test)) return true;
-  return s.body.operandCount(test) > 1 && s.body.op(s.right(test)) === Op.Const;
-}
-
 function isComparison(s: A64Selector, value: Value): boolean {
   const op = s.body.op(value);
-  return (op === Op.Icmp || op === Op.Fcmp) && isNear(s, value);
+  return (op === Op.Icmp || op === Op.Fcmp) && s.canRepeatTest(value);
 }
 
 /** Whether `node` is an `and` or `or` of a comparison and of something else that sets the flags. */
@@ -197,7 +191,7 @@ const SETTERS: Partial<Record<Op, FlagSetter>> = {
 /** How to work out a `bool` in the flags, if that is better than testing its register. */
 export function setterOf(s: A64Selector, value: Value, depth = 0): FlagSetter | undefined {
   const setter = SETTERS[s.body.op(value)];
-  if (setter) return isNear(s, value) ? setter : undefined;
+  if (setter) return s.canRepeatTest(value) ? setter : undefined;
   const chains = depth < BOUNDS.compareChain && isChain(s, value) && s.isInThisBlock(value);
   return chains ? compareInChain : undefined;
 }
@@ -252,7 +246,7 @@ function branchWithoutFlags(s: A64Selector, compare: Value, flip: number): boole
   if (family !== IntCondition.Eq) return false;
   const bit = s.canRepeat(left, Op.And) ? singleBit(body, s.right(left)) : NONE;
   if (bit !== NONE) return branchOn(s, Test.BitClear ^ sense, s.left(left), bit);
-  if (s.canFold(left, Op.And) || (bitsOf(type) < 32 && !isZeroAbove(s, left))) return false;
+  if (s.canFold(left, Op.And) || (bitsOf(type) < 32 && !s.isZeroAbove(left))) return false;
   return branchOn(s, Test.Zero ^ sense, left, registerBits(type) - 1);
 }
 
@@ -266,19 +260,10 @@ function selectBranch(s: A64Selector, node: Value): void {
   }
 }
 
-const OVERFLOW: Rule = { when: isFullWidth, select: selectAsFlag };
-
 export const CONDITION_RULES: Rules = {
-  [Op.Icmp]: {
-    when: (body, node) =>
-      body.type(body.operand(node, 0)) !== Type.Bool || body.aux(node) <= IntCondition.Ne,
-    select: selectAsFlag,
-  },
+  [Op.Icmp]: { when: ordersNoBools, select: selectAsFlag },
   [Op.Fcmp]: { when: (body, node) => body.aux(node) in AFTER_FCMP, select: selectAsFlag },
-  [Op.SaddOverflow]: OVERFLOW,
-  [Op.UaddOverflow]: OVERFLOW,
-  [Op.SsubOverflow]: OVERFLOW,
-  [Op.UsubOverflow]: OVERFLOW,
+  ...forEach(SUM_OVERFLOWS, { when: isFullWidth, select: selectAsFlag }),
   [Op.Branch]: { select: selectBranch },
   [Op.JumpTable]: {
     select: (s, node) => s.add(Pseudo.JumpTable, s.temp(Type.Ptr), s.left(node)),

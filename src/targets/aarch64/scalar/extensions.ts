@@ -1,5 +1,6 @@
 import { row } from '../../../../isa/aarch64/rows.js';
-import { Above, KnownBits } from '../../../analysis/known-bits.js';
+import { Above } from '../../../analysis/known-bits.js';
+import { castRules } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -30,7 +31,7 @@ const WRITES_32_BITS: ReadonlySet<Op> = new Set([
   Op.Fptosi, Op.Fptoui, Op.Bitcast,
 ]);
 
-function bitsAbove(body: Body, value: Value): Above {
+export function bitsAbove(body: Body, value: Value): Above {
   const op = body.op(value);
   const type = body.type(value);
   if (bitsOf(type) === 64 || (type === Type.I32 && WRITES_32_BITS.has(op))) return Above.Zeros;
@@ -61,11 +62,6 @@ function bitsAbove(body: Body, value: Value): Above {
   }
 }
 
-/** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: A64Selector, value: Value): boolean {
-  return new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value);
-}
-
 function zeroExtend(s: A64Selector, result: Value, value: Value): Value {
   const bits = bitsOf(s.typeOf(value));
   if (bits === 32) return s.emit(MOVE_32, result, 0, value, 0);
@@ -89,29 +85,14 @@ export function signExtend(s: A64Selector, result: Value, value: Value): Value {
 export function extended(s: A64Selector, value: Value, isSigned: boolean): Value {
   if (bitsOf(s.typeOf(value)) >= 32) return value;
   if (isSigned) return signExtend(s, s.temp(Type.I32), value);
-  return isZeroAbove(s, value) ? value : zeroExtend(s, s.temp(Type.I32), value);
+  return s.isZeroAbove(value) ? value : zeroExtend(s, s.temp(Type.I32), value);
 }
 
-function selectZext(s: A64Selector, node: Value): void {
-  const value = s.left(node);
-  if (isZeroAbove(s, value)) s.alias(node, value);
-  else zeroExtend(s, node, value);
-}
-
-function selectTrunc(s: A64Selector, node: Value): void {
-  if (s.typeOf(node) === Type.Bool) s.emit(UBFM(Type.I32), node, s.left(node), 0, 0);
-  else s.alias(node, s.left(node));
-}
-
-function selectBitcast(s: A64Selector, node: Value): void {
-  const type = s.typeOf(node);
-  const value = s.left(node);
-  if (isFloat(type) === isFloat(s.typeOf(value))) s.alias(node, value);
-  else s.emit((isFloat(type) ? FROM_GENERAL : TO_GENERAL)(type), node, value);
-}
-
-export const EXTENSION_RULES: Rules = {
-  [Op.Zext]: { select: selectZext },
-  [Op.Trunc]: { select: selectTrunc },
-  [Op.Bitcast]: { select: selectBitcast },
-};
+export const EXTENSION_RULES: Rules = castRules({
+  zeroExtend,
+  keepLowestBit: (s, result, value) => s.emit(UBFM(Type.I32), result, value, 0, 0),
+  changeFile(s, result, value) {
+    const type = s.typeOf(result);
+    s.emit((isFloat(type) ? FROM_GENERAL : TO_GENERAL)(type), result, value);
+  },
+});

@@ -1,4 +1,5 @@
 import { row } from '../../../../isa/aarch64/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { constantLanes, floatFromBits, integerConstant } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -16,16 +17,6 @@ function floatFamily(name: string, count: number): Family {
   const scalar = family(`${name} ${['Fd', 'Fn', 'Fm'].slice(0, count + 1).join(', ')}`);
   const vector = family(`${name} ${['Vd.T', 'Vn.T', 'Vm.T'].slice(0, count + 1).join(', ')}`);
   return (type) => (isVector(type) ? vector : scalar)(type);
-}
-
-function unary(name: string): Rule {
-  const forms = floatFamily(name, 1);
-  return { select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node)) };
-}
-
-function binary(name: string): Rule {
-  const forms = floatFamily(name, 2);
-  return { select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node), s.right(node)) };
 }
 
 const [FABS, FNEG] = [floatFamily('fabs', 1), floatFamily('fneg', 1)];
@@ -109,7 +100,7 @@ export function isQuiet(body: Body, value: Value): boolean {
 
 /** Scalars convert to and from whole registers, and vectors between lanes of one width. */
 function convertsDirectly(body: Body, node: Value): boolean {
-  const [to, from] = [body.type(node), body.type(body.operand(node, 0))];
+  const [to, from] = [body.type(node), body.sourceType(node)];
   return isVector(to) ? bitsOf(to) === bitsOf(from) : bitsOf(isFloat(to) ? from : to) >= 32;
 }
 
@@ -147,33 +138,28 @@ function toInteger(name: string): Rule {
   };
 }
 
-export function onOperand(signature: string): Rule {
-  const form = row(signature);
-  return { select: (s, node) => s.emit(form, node, s.left(node)) };
-}
-
 const [TO_SIGNED, TO_UNSIGNED] = [toInteger('fcvtzs'), toInteger('fcvtzu')];
 
 export const FLOAT_RULES: Rules = {
-  [Op.Fadd]: binary('fadd'),
-  [Op.Fsub]: binary('fsub'),
+  [Op.Fadd]: direct(floatFamily('fadd', 2)),
+  [Op.Fsub]: direct(floatFamily('fsub', 2)),
   [Op.Fmul]: { select: selectFmul },
-  [Op.Fdiv]: binary('fdiv'),
+  [Op.Fdiv]: direct(floatFamily('fdiv', 2)),
   [Op.Fma]: { select: selectFma },
-  [Op.Sqrt]: unary('fsqrt'),
+  [Op.Sqrt]: direct(floatFamily('fsqrt', 1)),
   [Op.Fneg]: { select: selectFneg },
   [Op.Fabs]: { select: selectFabs },
   [Op.Copysign]: { select: selectCopysign },
-  [Op.Floor]: unary('frintm'),
-  [Op.Ceil]: unary('frintp'),
-  [Op.Ftrunc]: unary('frintz'),
-  [Op.Nearest]: unary('frintn'),
-  [Op.Fmin]: binary('fmin'),
-  [Op.Fmax]: binary('fmax'),
+  [Op.Floor]: direct(floatFamily('frintm', 1)),
+  [Op.Ceil]: direct(floatFamily('frintp', 1)),
+  [Op.Ftrunc]: direct(floatFamily('frintz', 1)),
+  [Op.Nearest]: direct(floatFamily('frintn', 1)),
+  [Op.Fmin]: direct(floatFamily('fmin', 2)),
+  [Op.Fmax]: direct(floatFamily('fmax', 2)),
   [Op.Fminnum]: ignoringNan('fminnm'),
   [Op.Fmaxnum]: ignoringNan('fmaxnm'),
-  [Op.Fpext]: onOperand('fcvt Dd, Sn'),
-  [Op.Fptrunc]: onOperand('fcvt Sd, Dn'),
+  [Op.Fpext]: direct(row('fcvt Dd, Sn')),
+  [Op.Fptrunc]: direct(row('fcvt Sd, Dn')),
   [Op.Sitofp]: toFloat('scvtf'),
   [Op.Uitofp]: toFloat('ucvtf'),
   [Op.Fptosi]: TO_SIGNED,

@@ -203,6 +203,6 @@ export function isLiteral(body: Body, value: Value, number: number): boolean {
 }
 
 export function isFullWidth(body: Body, node: Value): boolean {
-  const type = body.type(body.operand(node, 0));
+  const type = body.sourceType(node);
   return bitsOf(type) === registerBits(type);
 }

@@ -6,10 +6,11 @@ import {
 } from '../../../../isa/aarch64/immediates.js';
 import { type Row, row } from '../../../../isa/aarch64/rows.js';
 import type { Value } from '../../../ir/body.js';
-import { bitWidth, byLaneType, isFloat, isVector, Type } from '../../../ir/types.js';
+import { bitWidth, byLaneType, isFloat, isNative, isVector, Type } from '../../../ir/types.js';
 import { ADDRESS_OF, MOVE_IMMEDIATE, PAGE_OF, POOLED } from '../emit/macros.js';
 import { bitsOf, bySize, family } from '../forms.js';
 import type { A64Selector } from '../selector.js';
+import { materialiseScalable } from '../vector/sve/literals.js';
 import { unsignedLow } from './operands.js';
 
 /** How the floating values are made: literals and addresses. */
@@ -81,5 +82,6 @@ export function materialise(s: A64Selector, value: Value): void {
   const [page, address] = [s.pages.get(value), s.anchorOf(value)];
   if (page) s.add(PAGE_OF, value, page);
   else if (address) s.add(ADDRESS_OF, value, address);
+  else if (isNative(s.typeOf(value))) materialiseScalable(s, value);
   else materialiseLiteral(s, value);
 }

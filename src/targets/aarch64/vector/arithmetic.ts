@@ -1,13 +1,10 @@
 import { row } from '../../../../isa/aarch64/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
-import {
-  constantFromLanes,
-  constantLanes,
-  integerConstant,
-  uniformBits,
-} from '../../../ir/constants.js';
+import { constantFromLanes, constantLanes, integerConstant } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { narrowed, Type, vectorOf } from '../../../ir/types.js';
+import { narrowed } from '../../../ir/types.js';
+import { BYTES, logic, uniformAmount } from '../../arm-family/neon.js';
 import { bitsOf, bySize, type Family, family, sizeOf } from '../forms.js';
 import { NONE } from '../scalar/operands.js';
 import { emitProduct, type ProductForms, productForms } from '../scalar/products.js';
@@ -15,27 +12,12 @@ import type { A64Selector, Rule, Rules } from '../selector.js';
 
 /** Neon arithmetic on integer lanes. */
 
-export const BYTES = vectorOf(Type.I8, 16);
-
 export function threeSame(name: string): Family {
   return family(`${name} Vd.T, Vn.T, Vm.T`);
 }
 
 export function hasShortLanes(body: Body, node: Value): boolean {
-  return bitsOf(body.type(body.operand(node, 0))) < 64;
-}
-
-function binary(name: string, when?: Rule['when']): Rule {
-  const forms = threeSame(name);
-  return {
-    when,
-    select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node), s.right(node)),
-  };
-}
-
-function unary(name: string, when?: Rule['when']): Rule {
-  const forms = family(`${name} Vd.T, Vn.T`);
-  return { when, select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node)) };
+  return bitsOf(body.sourceType(node)) < 64;
 }
 
 // Operations that widen their operands themselves
@@ -132,10 +114,10 @@ function accumulate(s: A64Selector, forms: Sum, node: Value, left: Value, right:
   } else if (
     forms === ADD &&
     (op === Op.Lshr || op === Op.Ashr) &&
-    commonAmount(s.body, right) > 0
+    uniformAmount(s.body, right) > 0
   ) {
     const form = (op === Op.Lshr ? USRA : SSRA)(type);
-    s.emit(form, node, left, s.left(right), commonAmount(s.body, right));
+    s.emit(form, node, left, s.left(right), uniformAmount(s.body, right));
   } else return false;
   return true;
 }
@@ -183,12 +165,6 @@ function fromProducts(firstKind: number, forms: Family): Rule {
 
 // Shifts
 
-/** The amount by which a shift moves every lane, if it is one literal, or else `NONE`. */
-export function commonAmount(body: Body, shift: Value): number {
-  const amount = uniformBits(body, body.operand(shift, 1));
-  return amount === undefined ? NONE : Number(amount & 63n) & (bitsOf(body.type(shift)) - 1);
-}
-
 export const [AND, BIC, ORR, ORN, EOR] = ['and', 'bic', 'orr', 'orn', 'eor'].map((name) =>
   threeSame(name)(BYTES),
 );
@@ -201,7 +177,7 @@ function shift(template: string, name: string): Rule {
     select(s, node) {
       const [type, value] = [s.typeOf(node), s.left(node)];
       const isLeft = s.body.op(node) === Op.Shl;
-      const amount = commonAmount(s.body, node);
+      const amount = uniformAmount(s.body, node);
       const kind = isLeft && 2 * amount < bitsOf(type) ? wideningOf(s, value) : NONE;
       if (amount === 0) s.alias(node, value);
       else if (amount === NONE)
@@ -235,9 +211,9 @@ const HALF_TURNS = new Map([
 ]);
 
 const ROTATE: Rule = {
-  when: (body, node) => commonAmount(body, node) > 0,
+  when: (body, node) => uniformAmount(body, node) > 0,
   select(s, node) {
-    const [type, value, amount] = [s.typeOf(node), s.left(node), commonAmount(s.body, node)];
+    const [type, value, amount] = [s.typeOf(node), s.left(node), uniformAmount(s.body, node)];
     const leftward = s.body.op(node) === Op.Rotl ? amount : bitsOf(type) - amount;
     const halfTurn = 2 * amount === bitsOf(type) && HALF_TURNS.get(bitsOf(type));
     if (halfTurn) s.emit(halfTurn, node, value);
@@ -255,17 +231,6 @@ const CLZ = family('clz Vd.T, Vn.T');
 const UADDLP = bySize('uaddlp Vd.W, Vn.T');
 /** By the size of the lanes whose bytes they reverse, less one. */
 const REVERSALS = [16, 32, 64].map((bits) => row(`rev${bits} Vd.16b, Vn.16b`));
-
-function logic(plain: typeof AND, inverted: typeof AND): Rule {
-  return {
-    select(s, node) {
-      const [left, right] = [s.left(node), s.right(node)];
-      if (s.canRepeat(right, Op.Not)) s.emit(inverted, node, left, s.left(right));
-      else if (s.canRepeat(left, Op.Not)) s.emit(inverted, node, right, s.left(left));
-      else s.emit(plain, node, left, right);
-    },
-  };
-}
 
 function selectPopcnt(s: A64Selector, node: Value): void {
   const size = sizeOf(s.typeOf(node));
@@ -295,17 +260,17 @@ export const VECTOR_ARITHMETIC_RULES: Rules = {
   [Op.DotPairs]: fromProducts(0, threeSame('addp')),
   [Op.SdotQuads]: DOT_RULE,
   [Op.UdotQuads]: DOT_RULE,
-  [Op.Neg]: unary('neg'),
-  [Op.Abs]: unary('abs'),
-  [Op.Smin]: binary('smin', hasShortLanes),
-  [Op.Smax]: binary('smax', hasShortLanes),
-  [Op.Umin]: binary('umin', hasShortLanes),
-  [Op.Umax]: binary('umax', hasShortLanes),
-  [Op.Uavg]: binary('urhadd', hasShortLanes),
-  [Op.SaddSat]: binary('sqadd'),
-  [Op.UaddSat]: binary('uqadd'),
-  [Op.SsubSat]: binary('sqsub'),
-  [Op.UsubSat]: binary('uqsub'),
+  [Op.Neg]: direct(NEG),
+  [Op.Abs]: direct(family('abs Vd.T, Vn.T')),
+  [Op.Smin]: direct(threeSame('smin'), hasShortLanes),
+  [Op.Smax]: direct(threeSame('smax'), hasShortLanes),
+  [Op.Umin]: direct(threeSame('umin'), hasShortLanes),
+  [Op.Umax]: direct(threeSame('umax'), hasShortLanes),
+  [Op.Uavg]: direct(threeSame('urhadd'), hasShortLanes),
+  [Op.SaddSat]: direct(threeSame('sqadd')),
+  [Op.UaddSat]: direct(threeSame('uqadd')),
+  [Op.SsubSat]: direct(threeSame('sqsub')),
+  [Op.UsubSat]: direct(threeSame('uqsub')),
   [Op.Shl]: shift('shl Vd.T, Vn.T, #Left', 'ushl'),
   [Op.Lshr]: shift('ushr Vd.T, Vn.T, #Right', 'ushl'),
   [Op.Ashr]: shift('sshr Vd.T, Vn.T, #Right', 'sshl'),
@@ -313,9 +278,9 @@ export const VECTOR_ARITHMETIC_RULES: Rules = {
   [Op.Or]: logic(ORR, ORN),
   [Op.Rotl]: ROTATE,
   [Op.Rotr]: ROTATE,
-  [Op.Xor]: { select: (s, node) => s.emit(EOR, node, s.left(node), s.right(node)) },
-  [Op.Not]: { select: (s, node) => s.emit(NOT, node, s.left(node)) },
-  [Op.Clz]: unary('clz', hasShortLanes),
+  [Op.Xor]: direct(EOR),
+  [Op.Not]: direct(NOT),
+  [Op.Clz]: direct(CLZ, hasShortLanes),
   [Op.Ctz]: { when: hasShortLanes, select: selectCtz },
   [Op.Popcnt]: { select: selectPopcnt },
   [Op.Bswap]: {

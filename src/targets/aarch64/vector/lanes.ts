@@ -1,22 +1,17 @@
 import { row } from '../../../../isa/aarch64/rows.js';
-import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
+import { direct, rename } from '../../../codegen/common-rules.js';
+import { forEach } from '../../../codegen/rules.js';
+import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { integerConstant, isZero, uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, isMask, isVector, Type } from '../../../ir/types.js';
+import { BYTES, uniformAmount } from '../../arm-family/neon.js';
 import { VECTOR_LOADS } from '../accesses.js';
 import { bitsOf, type Family, family, sizeOf } from '../forms.js';
 import { access, addressOf } from '../scalar/addresses.js';
-import { onOperand } from '../scalar/floats.js';
 import { laneHolding } from '../scalar/products.js';
 import type { A64Selector, Rule, Rules } from '../selector.js';
-import {
-  BYTES,
-  commonAmount,
-  hasShortLanes,
-  SHLL,
-  threeSame,
-  WIDENING_ORDER,
-} from './arithmetic.js';
+import { hasShortLanes, SHLL, threeSame, WIDENING_ORDER } from './arithmetic.js';
 
 /** Neon across lanes: moving single ones, widening, narrowing and reducing. */
 
@@ -124,7 +119,7 @@ const NARROWINGS: readonly [Narrowing, (s: A64Selector, value: Value, bits: numb
     (s, node, low = NO_VALUE, high = NO_VALUE) => s.emit(UZP2(s.typeOf(node)), node, low, high),
     (s, value, bits) => {
       const isShift = s.canRepeat(value, Op.Lshr) || s.canRepeat(value, Op.Ashr);
-      return isShift && commonAmount(s.body, value) === bits ? s.left(value) : NO_VALUE;
+      return isShift && uniformAmount(s.body, value) === bits ? s.left(value) : NO_VALUE;
     },
   ],
 ];
@@ -192,15 +187,10 @@ function selectReduceAdd(s: A64Selector, node: Value): void {
   reduce(s, node, ADDV, ADDP, vector);
 }
 
-/** The same bits in the same register. */
 const RENAME: Rule = {
-  when: (body, node) => isVector(body.type(node)) && isVector(body.type(body.operand(node, 0))),
-  select: (s, node) => s.alias(node, s.left(node)),
+  when: (body, node) => isVector(body.type(node)) && isVector(body.sourceType(node)),
+  select: rename,
 };
-
-function hasTwoLanes(body: Body, node: Value): boolean {
-  return body.type(node) === Type.F64;
-}
 
 export const LANE_RULES: Rules = {
   [Op.Bitcast]: RENAME,
@@ -208,12 +198,9 @@ export const LANE_RULES: Rules = {
   [Op.Splat]: { when: (body, node) => !isMask(body.type(node)), select: selectSplat },
   [Op.ExtractLane]: { select: selectExtract },
   [Op.InsertLane]: { select: selectInsert },
-  [Op.SwidenLow]: WIDEN,
-  [Op.SwidenHigh]: WIDEN,
-  [Op.UwidenLow]: WIDEN,
-  [Op.UwidenHigh]: WIDEN,
-  [Op.FwidenLow]: onOperand('fcvtl Vd.2d, Vn.2s'),
-  [Op.FwidenHigh]: onOperand('fcvtl2 Vd.2d, Vn.4s'),
+  ...forEach(WIDENING_ORDER, WIDEN),
+  [Op.FwidenLow]: direct(row('fcvtl Vd.2d, Vn.2s')),
+  [Op.FwidenHigh]: direct(row('fcvtl2 Vd.2d, Vn.4s')),
   [Op.Narrow]: { select: selectNarrow },
   [Op.SnarrowSat]: { select: SQXTN },
   [Op.UnarrowSat]: { select: SQXTUN },
@@ -226,5 +213,5 @@ export const LANE_RULES: Rules = {
   [Op.ReduceFmin]: reduction('fminv', 'fminp'),
   [Op.ReduceFmax]: reduction('fmaxv', 'fmaxp'),
   // `faddp` would add four lanes in another order than the IR's.
-  [Op.ReduceFadd]: { when: hasTwoLanes, select: (s, node) => s.emit(FADDP, node, s.left(node)) },
+  [Op.ReduceFadd]: direct(FADDP, (body, node) => body.type(node) === Type.F64),
 };

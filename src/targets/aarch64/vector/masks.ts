@@ -1,11 +1,13 @@
+import { takesMask } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
 import { isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { isMask, maskFor } from '../../../ir/types.js';
+import { maskFor } from '../../../ir/types.js';
+import { BYTES } from '../../arm-family/neon.js';
 import { type Family, family } from '../forms.js';
 import type { A64Selector, Rules } from '../selector.js';
-import { AND, BIC, BYTES, threeSame } from './arithmetic.js';
+import { AND, BIC, threeSame } from './arithmetic.js';
 
 /** Neon comparisons, and choosing by their masks. */
 
@@ -60,8 +62,7 @@ function isAllSigns(body: Body, value: Value): boolean {
   const op = body.op(value);
   if (op === Op.SwidenLow || op === Op.SwidenHigh) return isAllSigns(body, body.operand(value, 0));
   return (
-    (op === Op.Sext || op === Op.Bitcast) &&
-    body.type(body.operand(value, 0)) === maskFor(body.type(value))
+    (op === Op.Sext || op === Op.Bitcast) && body.sourceType(value) === maskFor(body.type(value))
   );
 }
 
@@ -101,8 +102,5 @@ export const MASK_RULES: Rules = {
     when: (body, node) => body.aux(node) in FLOAT_COMPARISONS,
     select: (s, node) => compare(s, node, FLOAT_COMPARISONS[s.body.aux(node)]),
   },
-  [Op.Select]: {
-    when: (body, node) => isMask(body.type(body.operand(node, 0))),
-    select: selectByMask,
-  },
+  [Op.Select]: { when: takesMask, select: selectByMask },
 };

@@ -1,10 +1,12 @@
 import { row } from '../../../../isa/aarch64/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import type { Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
+import { BYTES } from '../../arm-family/neon.js';
 import { type Permutation, permutationOf, shuffledBytes } from '../../arm-family/permutations.js';
 import { bitsOf, type Family, family } from '../forms.js';
 import type { A64Selector, Rules } from '../selector.js';
-import { BYTES, threeSame } from './arithmetic.js';
+import { threeSame } from './arithmetic.js';
 import { DUP_LANE, INS_LANE } from './lanes.js';
 
 /** Shuffles: one permute instruction at some lane width if there is one, or else a table lookup. */
@@ -40,33 +42,15 @@ function lookUp(s: A64Selector, node: Value): void {
   const { body } = s;
   const [bytes, first, second] = shuffledBytes(body, node);
   // One lookup could read two registers, but only consecutive ones.
-  const table = (index: (byte: number) => number): Value =>
-    body.wideConstant(BYTES, bytes.map(index));
-  if (first === second)
-    s.emit(
-      TBL,
-      node,
-      first,
-      table((byte) => byte & 15),
-    );
-  else {
-    const partial = s.emit(
-      TBL,
-      s.temp(BYTES),
-      first,
-      table((byte) => byte),
-    );
-    s.emit(
-      TBX,
-      node,
-      partial,
-      second,
-      table((byte) => byte ^ 16),
-    );
-  }
+  const indices = bytes.map((byte) => (first === second ? byte & 15 : byte));
+  const found = first === second ? node : s.temp(BYTES);
+  s.emit(TBL, found, first, body.wideConstant(BYTES, indices));
+  if (first === second) return;
+  const others = bytes.map((byte) => byte ^ 16);
+  s.emit(TBX, node, found, second, body.wideConstant(BYTES, others));
 }
 
 export const SHUFFLE_RULES: Rules = {
   [Op.Shuffle]: { select: selectShuffle },
-  [Op.Lookup]: { select: (s, node) => s.emit(TBL, node, s.left(node), s.right(node)) },
+  [Op.Lookup]: direct(TBL),
 };

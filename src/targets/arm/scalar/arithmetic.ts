@@ -1,5 +1,6 @@
 import { ShiftType, shiftBy } from '../../../../isa/arm/registers.js';
-import { type Row, row } from '../../../../isa/arm/rows.js';
+import { row } from '../../../../isa/arm/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
@@ -10,7 +11,6 @@ import { Mode, when } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 import { insertField, selectMask } from './bit-fields.js';
 import { flagsFor, setsFlagsHere } from './conditions.js';
-import { isZeroAbove } from './extensions.js';
 import {
   ADD,
   type Alu,
@@ -44,7 +44,7 @@ const EXTEND_AND_ADD = ['u', 's'].map((sign) =>
 );
 
 export function isWord(body: Body, node: Value): boolean {
-  return body.type(body.operand(node, 0)) === Type.I32;
+  return body.sourceType(node) === Type.I32;
 }
 
 /** Each operation, and what does the same with its operands exchanged. */
@@ -100,7 +100,7 @@ function addExtended(s: ArmSelector, node: Value, other: Value, term: Value): bo
   if ((op !== Op.Zext && op !== Op.Sext) || !s.canFold(term, op)) return false;
   const narrow = s.left(term);
   const type = s.typeOf(narrow);
-  const isFree = op === Op.Zext ? isZeroAbove(s, narrow) : s.canFoldLoad(narrow);
+  const isFree = op === Op.Zext ? s.isZeroAbove(narrow) : s.canFoldLoad(narrow);
   if (isFree || type === Type.Bool) return false;
   s.emit(EXTEND_AND_ADD[Number(op === Op.Sext)][Number(type === Type.I16)], node, other, narrow);
   return true;
@@ -184,14 +184,6 @@ function selectNeg(s: ArmSelector, node: Value): void {
   s.emit(RSB.immediate, node, s.left(node), 0);
 }
 
-function direct(form: Row, isTaken: Rule['when'] = isWord): Rule {
-  const isUnary = form.operands.length === 2;
-  return {
-    when: isTaken,
-    select: (s, node) => s.emit(form, node, s.left(node), isUnary ? 0 : s.right(node)),
-  };
-}
-
 /** A literal divisor is left to the legaliser, which multiplies. */
 const divides: Rule['when'] = (body, node, cpu) => {
   const divisor = body.operand(node, 1);
@@ -212,22 +204,22 @@ export const ARITHMETIC_RULES: Rules = {
     when: (body, node) => !isWord(body, node) || !isShiftedSum(body, node),
     select: (s, node) => multiply(s, node, node),
   },
-  [Op.Smulh]: direct(SMMUL),
+  [Op.Smulh]: direct(SMMUL, isWord),
   [Op.Umulh]: {
     when: isWord,
     select: (s, node) => s.emit(UMULL, s.word(), node, s.left(node), s.right(node)),
   },
   [Op.Sdiv]: direct(row('sdiv Rd, Rn, Rm'), divides),
   [Op.Udiv]: direct(row('udiv Rd, Rn, Rm'), divides),
-  [Op.SaddSat]: direct(row('qadd Rd, Rm, Rn')),
-  [Op.SsubSat]: direct(row('qsub Rd, Rm, Rn')),
-  [Op.Clz]: direct(CLZ),
+  [Op.SaddSat]: direct(row('qadd Rd, Rm, Rn'), isWord),
+  [Op.SsubSat]: direct(row('qsub Rd, Rm, Rn'), isWord),
+  [Op.Clz]: direct(CLZ, isWord),
   [Op.Ctz]: {
     when: isWord,
     select: (s, node) => s.emit(CLZ, node, s.emit(RBIT, s.word(), s.left(node))),
   },
-  [Op.Bswap]: {
-    when: (body, node) => body.type(node) !== Type.I8,
-    select: (s, node) => s.emit(isWord(s.body, node) ? REV : REV16, node, s.left(node)),
-  },
+  [Op.Bswap]: direct(
+    (type) => (type === Type.I32 ? REV : REV16),
+    (body, node) => body.type(node) !== Type.I8,
+  ),
 };

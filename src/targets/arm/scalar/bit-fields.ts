@@ -5,7 +5,7 @@ import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { countBits, lowestBit } from '../../../support/bits.js';
 import { type ArmSelector, bitsOf, type Rule, type Rules } from '../selector.js';
-import { isZeroAbove, UXTB, UXTH } from './extensions.js';
+import { UXTB, UXTH } from './extensions.js';
 import { AND, holds, SHIFT_NAMES, shiftAmount, shiftOf, variableShiftOf } from './operands.js';
 
 /** Shifts, and the masks that an instruction on bit fields can stand for. */
@@ -88,7 +88,7 @@ function selectRightShift(s: ArmSelector, node: Value): void {
   else if (raised > 0 && raised <= amount) {
     s.emit(extract, node, s.left(value), amount - raised, bits - amount);
   } else if (bits === 32) selectShift(s, node);
-  else if (!isSigned && amount > 0 && isZeroAbove(s, value)) {
+  else if (!isSigned && amount > 0 && s.isZeroAbove(value)) {
     s.emit(SHIFT[ShiftType.Lsr], node, value, amount);
   } else s.emit(extract, node, value, amount, bits - amount);
 }

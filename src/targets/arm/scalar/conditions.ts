@@ -18,8 +18,8 @@ import {
 } from '../../arm-family/conditions.js';
 import { precisionOf } from '../cpu.js';
 import { Code, Mode, when } from '../instructions.js';
-import { type ArmSelector, bitsOf } from '../selector.js';
-import { extended, isZeroAbove } from './extensions.js';
+import type { ArmSelector } from '../selector.js';
+import { extended } from './extensions.js';
 import { CMN, CMP, combine, combineEitherWay, holds, prefersRight, SBC, TST } from './operands.js';
 
 /** Everything that sets the flags. They never live from one of the IR's blocks into another. */
@@ -38,7 +38,7 @@ function testZero(s: ArmSelector, value: Value): void {
 
 /** Sets the zero flag for `value`, which may be narrow. */
 function testBits(s: ArmSelector, value: Value): void {
-  if (s.canFold(value, Op.And) && isZeroAbove(s, value)) {
+  if (s.canFold(value, Op.And) && s.isZeroAbove(value)) {
     const mask = s.rightLiteral(value);
     // Any other mask takes one instruction, whose `s` variant or `cbz` can then do the test.
     if (Number.isNaN(mask) || s.cpu.isImmediate(mask)) {
@@ -46,7 +46,7 @@ function testBits(s: ArmSelector, value: Value): void {
       return;
     }
   }
-  if (s.typeOf(value) === Type.I8 && !isZeroAbove(s, value)) {
+  if (s.typeOf(value) === Type.I8 && !s.isZeroAbove(value)) {
     s.emit(TST.immediate, value, 0xff);
   } else testZero(s, extended(s, value, false));
 }
@@ -128,13 +128,8 @@ export function compare(s: ArmSelector, node: Value): Condition {
   return (SETTERS[s.body.op(node)] as FlagSetter)(s, node);
 }
 
-/**
- * A comparison is made again at each use, which is cheaper than keeping its result, unless that
- * would carry two operands into another block.
- */
 export function setsFlagsHere(s: ArmSelector, test: Value): boolean {
-  if (!SETTERS[s.body.op(test)] || bitsOf(s.typeOf(test)) !== 1) return false;
-  return s.isInThisBlock(test) || (s.body.operandCount(test) === 2 && s.isLiteral(s.right(test)));
+  return s.body.op(test) in SETTERS && s.typeOf(test) === Type.Bool && s.canRepeatTest(test);
 }
 
 /** Sets the flags for any `bool`, and says what then means true. */

@@ -1,5 +1,6 @@
 import { row } from '../../../../isa/arm/rows.js';
-import { Above, KnownBits } from '../../../analysis/known-bits.js';
+import { Above } from '../../../analysis/known-bits.js';
+import { castRules } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
@@ -17,7 +18,7 @@ export const [UXTB, UXTH] = [row('uxtb Rd, Rm'), row('uxth Rd, Rm')];
 export const [SXTB, SXTH] = [row('sxtb Rd, Rm'), row('sxth Rd, Rm')];
 export const [TO_SINGLE, FROM_SINGLE] = [row('vmov Sd, Rt'), row('vmov Rt, Sn')];
 
-function bitsAbove(body: Body, value: Value): Above {
+export function bitsAbove(body: Body, value: Value): Above {
   const type = body.type(value);
   if (type !== Type.I8 && type !== Type.I16) return Above.Zeros;
   switch (body.op(value)) {
@@ -36,11 +37,6 @@ function bitsAbove(body: Body, value: Value): Above {
     default:
       return Above.Junk;
   }
-}
-
-/** Whether the register that holds `value` is zero above the value's own bits. */
-export function isZeroAbove(s: ArmSelector, value: Value): boolean {
-  return new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value);
 }
 
 function zeroExtend(s: ArmSelector, result: Value, value: Value): Value {
@@ -62,33 +58,18 @@ export function extended(s: ArmSelector, value: Value, isSigned: boolean): Value
     return s.body.constant(Type.I32, isSigned ? s.body.low(value) : s.literal(value), 0);
   }
   if (isSigned) return signExtend(s, s.word(), value);
-  return isZeroAbove(s, value) ? value : zeroExtend(s, s.word(), value);
-}
-
-function selectZext(s: ArmSelector, node: Value): void {
-  const value = s.left(node);
-  if (isZeroAbove(s, value)) s.alias(node, value);
-  else zeroExtend(s, node, value);
-}
-
-function selectTrunc(s: ArmSelector, node: Value): void {
-  if (s.typeOf(node) === Type.Bool) s.emit(AND.immediate, node, s.left(node), 1);
-  else s.alias(node, s.left(node));
-}
-
-function selectBitcast(s: ArmSelector, node: Value): void {
-  const value = s.left(node);
-  const toFloat = isFloat(s.typeOf(node));
-  if (toFloat === isFloat(s.typeOf(value))) s.alias(node, value);
-  else s.emit(toFloat ? TO_SINGLE : FROM_SINGLE, node, value);
+  return s.isZeroAbove(value) ? value : zeroExtend(s, s.word(), value);
 }
 
 export const EXTENSION_RULES: Rules = {
-  [Op.Zext]: { select: selectZext },
   [Op.Sext]: {
-    when: (body, node) => body.type(body.operand(node, 0)) !== Type.Bool,
+    when: (body, node) => body.sourceType(node) !== Type.Bool,
     select: (s, node) => signExtend(s, node, s.left(node)),
   },
-  [Op.Trunc]: { select: selectTrunc },
-  [Op.Bitcast]: { select: selectBitcast },
+  ...castRules<ArmSelector>({
+    zeroExtend,
+    keepLowestBit: (s, result, value) => s.emit(AND.immediate, result, value, 1),
+    changeFile: (s, result, value) =>
+      s.emit(isFloat(s.typeOf(result)) ? TO_SINGLE : FROM_SINGLE, result, value),
+  }),
 };

@@ -1,9 +1,9 @@
 import { type Row, row } from '../../../../isa/arm/rows.js';
-import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
+import { direct } from '../../../codegen/common-rules.js';
+import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isVector, laneType, Type } from '../../../ir/types.js';
-import type { Cpu } from '../cpu.js';
-import { precisionOf } from '../cpu.js';
+import { type Cpu, precisionOf } from '../cpu.js';
 import { Mode } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 import { FROM_SINGLE, TO_SINGLE } from './extensions.js';
@@ -128,15 +128,10 @@ export const FLOAT_RULES: Rules = {
   },
 };
 
-function sourceType(body: Body, node: Value): Type {
-  return body.type(body.operand(node, 0));
-}
-
 function fromInteger(sign: string): Rule {
   const forms = [row(`vcvt.f32.${sign}32 Sd, Sm`), row(`vcvt.f64.${sign}32 Dd, Sm`)];
   return {
-    when: (body, node, cpu) =>
-      sourceType(body, node) === Type.I32 && computes(cpu, body.type(node)),
+    when: (body, node, cpu) => body.sourceType(node) === Type.I32 && computes(cpu, body.type(node)),
     select(s, node) {
       const moved = s.emit(TO_SINGLE, s.temp(Type.F32), s.left(node));
       s.emit(forms[precisionOf(s.typeOf(node))], node, moved);
@@ -148,21 +143,15 @@ function fromInteger(sign: string): Rule {
 function toInteger(sign: string): Rule {
   const forms = [row(`vcvt.${sign}32.f32 Sd, Sm`), row(`vcvt.${sign}32.f64 Sd, Dm`)];
   return {
-    when: (body, node, cpu) =>
-      body.type(node) === Type.I32 && computes(cpu, sourceType(body, node)),
+    when: (body, node, cpu) => body.type(node) === Type.I32 && computes(cpu, body.sourceType(node)),
     select(s, node) {
-      const form = forms[precisionOf(sourceType(s.body, node))];
+      const form = forms[precisionOf(s.body.sourceType(node))];
       s.emit(FROM_SINGLE, node, s.emit(form, s.temp(Type.F32), s.left(node)));
     },
   };
 }
 
-function resize(form: Row): Rule {
-  return {
-    when: (_body, _node, cpu) => cpu.double,
-    select: (s, node) => s.emit(form, node, s.left(node)),
-  };
-}
+const hasDouble: Rule['when'] = (_body, _node, cpu) => cpu.double;
 
 export const FLOAT_CONVERSION_RULES: Rules = {
   [Op.Sitofp]: fromInteger('s'),
@@ -171,6 +160,6 @@ export const FLOAT_CONVERSION_RULES: Rules = {
   [Op.Fptoui]: toInteger('u'),
   [Op.FptosiSat]: toInteger('s'),
   [Op.FptouiSat]: toInteger('u'),
-  [Op.Fpext]: resize(row('vcvt.f64.f32 Dd, Sm')),
-  [Op.Fptrunc]: resize(row('vcvt.f32.f64 Sd, Dm')),
+  [Op.Fpext]: direct(row('vcvt.f64.f32 Dd, Sm'), hasDouble),
+  [Op.Fptrunc]: direct(row('vcvt.f32.f64 Sd, Dm'), hasDouble),
 };

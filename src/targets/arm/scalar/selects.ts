@@ -1,13 +1,15 @@
 import { ShiftType } from '../../../../isa/arm/registers.js';
 import { row } from '../../../../isa/arm/rows.js';
+import { ordersNoBools } from '../../../codegen/common-rules.js';
 import { Pseudo } from '../../../codegen/pseudos.js';
+import { forEach } from '../../../codegen/rules.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { IntCondition } from '../../../ir/conditions.js';
 import { isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { isFloat, Type } from '../../../ir/types.js';
+import { isFloat } from '../../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../../support/bits.js';
-import { AFTER_FCMP, Condition, negate } from '../../arm-family/conditions.js';
+import { AFTER_FCMP, Condition, negate, SUM_OVERFLOWS } from '../../arm-family/conditions.js';
 import { SELECT } from '../emit/macros.js';
 import { when } from '../instructions.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
@@ -113,28 +115,18 @@ function extreme(keepsLeft: Condition): Rule {
   };
 }
 
-const OVERFLOW: Rule = { when: isWord, select: selectAsFlag };
-
 export const SELECT_RULES: Rules = {
   [Op.Select]: { select: selectSelect },
   [Op.Smin]: extreme(Condition.Lt),
   [Op.Smax]: extreme(Condition.Gt),
   [Op.Umin]: extreme(Condition.Lo),
   [Op.Umax]: extreme(Condition.Hi),
-  [Op.Icmp]: {
-    when: (body, node) =>
-      body.type(body.operand(node, 0)) !== Type.Bool || body.aux(node) <= IntCondition.Ne,
-    select: selectIcmp,
-  },
+  [Op.Icmp]: { when: ordersNoBools, select: selectIcmp },
   [Op.Fcmp]: {
-    when: (body, node, cpu) =>
-      computes(cpu, body.type(body.operand(node, 0))) && body.aux(node) in AFTER_FCMP,
+    when: (body, node, cpu) => computes(cpu, body.sourceType(node)) && body.aux(node) in AFTER_FCMP,
     select: selectAsFlag,
   },
-  [Op.SaddOverflow]: OVERFLOW,
-  [Op.UaddOverflow]: OVERFLOW,
-  [Op.SsubOverflow]: OVERFLOW,
-  [Op.UsubOverflow]: OVERFLOW,
+  ...forEach(SUM_OVERFLOWS, { when: isWord, select: selectAsFlag }),
   [Op.Branch]: {
     select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
   },

@@ -102,7 +102,7 @@ const EXPANSIONS: Partial<Record<Op, Expansion>> = {
 export function expandWide(b: Rewriter, node: Value): Value | undefined {
   const { body } = b;
   const expansion = EXPANSIONS[body.op(node)];
-  if (!expansion || body.type(body.operand(node, 0)) !== I64) return undefined;
+  if (!expansion || body.sourceType(node) !== I64) return undefined;
   return expansion(b, body.operand(node, 0), body.operand(node, 1), node);
 }
 

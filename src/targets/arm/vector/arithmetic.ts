@@ -1,20 +1,19 @@
 import { findRow, type Row, row } from '../../../../isa/arm/rows.js';
+import { direct, rename, takesMask } from '../../../codegen/common-rules.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { WIDENINGS } from '../../../codegen/legalise/vector-operations.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
-import { uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { isMask, isVector, laneBits, laneType, Type, vectorOf } from '../../../ir/types.js';
+import { isVector, laneBits, laneType, Type } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
+import { BYTES, logic, uniformAmount } from '../../arm-family/neon.js';
 import { SELECT_BITS } from '../emit/lane-moves.js';
 import { Code, Mode } from '../instructions.js';
 import { type Half, halfOf, highBit } from '../scalar/halves.js';
 import type { ArmSelector, Rule, Rules } from '../selector.js';
 
 /** Neon's arithmetic on integer lanes, its comparisons and its conversions. */
-
-export const BYTES = vectorOf(Type.I8, 16);
 
 /** The row for the lanes of a type, if there is one. */
 export type Family = (type: Type) => Row | undefined;
@@ -45,6 +44,9 @@ const VABD = bySign('vabd', SAME);
 export const VSHRN = family('vshrn.i# Dd, Qm, #Amount');
 const VPADD = family('vpadd.i# Dd, Dn, Dm');
 const VPADDL = family('vpaddl.u# Qd, Qm');
+const [VAND, VBIC, VORR, VORN, VEOR] = ['vand', 'vbic', 'vorr', 'vorn', 'veor'].map((name) =>
+  row(`${name} ${SAME}`),
+);
 const [VCNT, VMVN] = [row('vcnt.8 Qd, Qm'), row('vmvn Qd, Qm')];
 
 const FROM_NARROW_LANE = family('vmov.u# Rt, Dn[Lane]');
@@ -55,21 +57,12 @@ export function fromLane(type: Type): Row {
   return FROM_NARROW_LANE(type) ?? FROM_WORD_LANE;
 }
 
-function sourceType(body: Body, node: Value): Type {
-  return body.type(body.operand(node, 0));
+/** For the lane widths that have a row. */
+function byLanes(forms: Family): Rule {
+  return direct(forms as (type: Type) => Row, (body, node) => !!forms(body.sourceType(node)));
 }
 
-function direct(forms: Family): Rule {
-  return {
-    when: (body, node) => forms(sourceType(body, node)) !== undefined,
-    select(s, node) {
-      const right = s.body.operandCount(node) > 1 ? s.right(node) : NO_VALUE;
-      s.emit(forms(sourceType(s.body, node)) as Row, node, s.left(node), right);
-    },
-  };
-}
-
-const same = (name: string): Rule => direct(family(`${name}# ${SAME}`));
+const same = (name: string): Rule => byLanes(family(`${name}# ${SAME}`));
 
 /** The half that a widening node extends, and whether by its sign. */
 interface Narrow extends Half {
@@ -112,12 +105,6 @@ function withWidened(
   const form = forms[narrow.sign](narrow.type) as Row;
   s.instruction(form, highBit(narrow, 2), NO_VALUE, node, wide, narrow.value);
   return true;
-}
-
-/** How far a shift moves every lane, if that is a literal; or -1. */
-export function uniformAmount(body: Body, shift: Value): number {
-  const bits = uniformBits(body, body.operand(shift, 1));
-  return bits === undefined ? -1 : Number(bits & BigInt(laneBits(body.type(shift)) - 1));
 }
 
 /** Selects `old + term` as an instruction that makes the term too, if there is one. */
@@ -192,20 +179,14 @@ const MULTIPLY: Rule = {
 function fromProducts(sign: number, finish: (wide: Type, narrow: Type) => [Row, number]): Rule {
   return {
     when: (body, node) =>
-      laneBits(sourceType(body, node)) < (body.op(node) === Op.DotPairs ? 32 : 64),
+      laneBits(body.sourceType(node)) < (body.op(node) === Op.DotPairs ? 32 : 64),
     select(s, node) {
-      const type = sourceType(s.body, node);
+      const type = s.body.sourceType(node);
       const [form, amount] = finish(laneType(type) + 1, type);
+      const multiply = VMULL[sign](type) as Row;
       const [low, high] = [0, 6 * Mode.High].map((mode) => {
         const product = s.temp(BYTES);
-        s.instruction(
-          VMULL[sign](type) as Row,
-          mode,
-          NO_VALUE,
-          product,
-          s.left(node),
-          s.right(node),
-        );
+        s.instruction(multiply, mode, NO_VALUE, product, s.left(node), s.right(node));
         return product;
       });
       const pairs = amount ? Mode.Plain : 4 * Mode.High;
@@ -269,7 +250,7 @@ function selectPopcnt(s: ArmSelector, node: Value): void {
 function reduction(name: string): Rule {
   const forms = family(`${name}# Dd, Dn, Dm`);
   return {
-    when: (body, node) => forms(sourceType(body, node)) !== undefined,
+    when: (body, node) => forms(body.sourceType(node)) !== undefined,
     select(s, node) {
       const [vector, type] = [s.left(node), s.typeOf(node)];
       const form = forms(type) as Row;
@@ -279,19 +260,6 @@ function reduction(name: string): Rule {
         partial = s.emit(form, s.temp(Type.F64), partial, partial);
       }
       s.emit(fromLane(type), node, partial, 0);
-    },
-  };
-}
-
-/** `inverting` is the form that inverts its second operand. */
-function bitwise(name: string, inverting?: string): Rule {
-  const [plain, withNot] = [name, inverting].map((each) => findRow(`${each} ${SAME}`));
-  return {
-    select(s, node) {
-      const [left, right] = [s.left(node), s.right(node)];
-      if (withNot && s.canRepeat(right, Op.Not)) s.emit(withNot, node, left, s.left(right));
-      else if (withNot && s.canRepeat(left, Op.Not)) s.emit(withNot, node, right, s.left(left));
-      else s.emit(plain as Row, node, left, right);
     },
   };
 }
@@ -312,7 +280,7 @@ const FLOAT_COMPARISONS: Partial<Record<FloatCondition, Family>> = {
 
 function comparison(table: Partial<Record<number, Family>>): Rule {
   const formOf = (body: Body, node: Value): Row | undefined =>
-    table[body.aux(node)]?.(sourceType(body, node));
+    table[body.aux(node)]?.(body.sourceType(node));
   return {
     when: (body, node) => formOf(body, node) !== undefined,
     select: (s, node) => s.emit(formOf(s.body, node) as Row, node, s.left(node), s.right(node)),
@@ -332,7 +300,7 @@ function selectByMask(s: ArmSelector, node: Value): void {
 }
 
 /** A subnormal converts to zero anyway, so these are exact. */
-const conversion = (types: string): Rule => direct(family(`vcvt.${types} Qd, Qm`));
+const conversion = (types: string): Rule => byLanes(family(`vcvt.${types} Qd, Qm`));
 
 export const VECTOR_RULES: Rules = {
   [Op.Add]: { select: selectAdd },
@@ -341,8 +309,8 @@ export const VECTOR_RULES: Rules = {
   [Op.Umulh]: highProduct(0),
   [Op.Smulh]: highProduct(1),
   [Op.DotPairs]: fromProducts(1, (wide) => [VPADD(wide) as Row, 0]),
-  [Op.Neg]: direct(family('vneg.s# Qd, Qm')),
-  [Op.Abs]: direct(family('vabs.s# Qd, Qm')),
+  [Op.Neg]: byLanes(family('vneg.s# Qd, Qm')),
+  [Op.Abs]: byLanes(family('vabs.s# Qd, Qm')),
   [Op.Smin]: same('vmin.s'),
   [Op.Smax]: same('vmax.s'),
   [Op.Umin]: same('vmin.u'),
@@ -352,17 +320,17 @@ export const VECTOR_RULES: Rules = {
   [Op.SsubSat]: same('vqsub.s'),
   [Op.UsubSat]: same('vqsub.u'),
   [Op.Uavg]: same('vrhadd.u'),
-  [Op.And]: bitwise('vand', 'vbic'),
-  [Op.Or]: bitwise('vorr', 'vorn'),
-  [Op.Xor]: bitwise('veor'),
-  [Op.Not]: { select: (s, node) => s.emit(VMVN, node, s.left(node)) },
+  [Op.And]: logic(VAND, VBIC),
+  [Op.Or]: logic(VORR, VORN),
+  [Op.Xor]: direct(VEOR),
+  [Op.Not]: direct(VMVN),
   [Op.Shl]: shiftByLiteral(VSHL),
   [Op.Lshr]: shiftByLiteral(VSHR[0]),
   [Op.Ashr]: shiftByLiteral(VSHR[1]),
   [Op.Rotl]: ROTATE,
   [Op.Rotr]: ROTATE,
   [Op.Machine]: { select: selectLaneShift },
-  [Op.Clz]: direct(family('vclz.i# Qd, Qm')),
+  [Op.Clz]: byLanes(family('vclz.i# Qd, Qm')),
   [Op.ReduceAdd]: reduction('vpadd.i'),
   [Op.ReduceSmin]: reduction('vpmin.s'),
   [Op.ReduceSmax]: reduction('vpmax.s'),
@@ -373,12 +341,12 @@ export const VECTOR_RULES: Rules = {
   [Op.Fcmp]: flushing(comparison(FLOAT_COMPARISONS)),
   [Op.Fmin]: flushing(same('vmin.f')),
   [Op.Fmax]: flushing(same('vmax.f')),
-  [Op.Select]: { when: (body, node) => isMask(sourceType(body, node)), select: selectByMask },
+  [Op.Select]: { when: takesMask, select: selectByMask },
   [Op.Sitofp]: conversion('f32.s#'),
   [Op.Uitofp]: conversion('f32.u#'),
   [Op.Fptosi]: conversion('s32.f#'),
   [Op.Fptoui]: conversion('u32.f#'),
   [Op.FptosiSat]: conversion('s32.f#'),
   [Op.FptouiSat]: conversion('u32.f#'),
-  [Op.Bitcast]: { select: (s, node) => s.alias(node, s.left(node)) },
+  [Op.Bitcast]: { select: rename },
 };

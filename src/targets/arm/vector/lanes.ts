@@ -4,6 +4,7 @@ import { Opcode, Role } from '../../../codegen/opcode.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { isMask, laneBits, laneCount, Type } from '../../../ir/types.js';
+import { BYTES, uniformAmount } from '../../arm-family/neon.js';
 import { type Permutation, permutationOf } from '../../arm-family/permutations.js';
 import {
   EXTRACT_SINGLE,
@@ -14,9 +15,8 @@ import {
 } from '../emit/lane-moves.js';
 import { Mode } from '../instructions.js';
 import { type Half, halfOf, highBit, joinHalves, shuffledHalves } from '../scalar/halves.js';
-import type { ArmSelector, Rule, Rules } from '../selector.js';
-import { emitterOf } from '../selector.js';
-import { BYTES, type Family, family, fromLane, uniformAmount, VSHRN } from './arithmetic.js';
+import { type ArmSelector, emitterOf, type Rule, type Rules } from '../selector.js';
+import { type Family, family, fromLane, VSHRN } from './arithmetic.js';
 
 /** Moving lanes: to and from scalars, among themselves, and to other widths. */
 
@@ -47,15 +47,10 @@ function laneOf(s: ArmSelector, vector: Value, type: Type, lane: number): Lane {
   return { ...halfOf(s, vector, lane >= perHalf), index: lane % perHalf };
 }
 
-function extractInteger(
-  s: ArmSelector,
-  result: Value,
-  vector: Value,
-  type: Type,
-  at: number,
-): Value {
-  const lane = laneOf(s, vector, type, at);
-  s.instruction(fromLane(type), highBit(lane, 1), NO_VALUE, result, lane.value, lane.index);
+/** An instruction whose first source is one half of a vector, or a lane of that. */
+function fromHalf(s: ArmSelector, form: Row, result: Value, source: Half | Lane): Value {
+  const index = 'index' in source ? source.index : 0;
+  s.instruction(form, highBit(source, 1), NO_VALUE, result, source.value, index);
   return result;
 }
 
@@ -68,11 +63,11 @@ function insertWith(s: ArmSelector, form: Row, type: Type, values: Value[], at: 
 function selectExtract(s: ArmSelector, node: Value): void {
   const [vector, type, at] = [s.left(node), s.typeOf(node), s.body.aux(node)];
   if (type === Type.F32) s.add(EXTRACT_SINGLE, node, s.word(), vector, at);
-  else if (type !== Type.F64) extractInteger(s, node, vector, type, at);
+  else if (type !== Type.F64) fromHalf(s, fromLane(type), node, laneOf(s, vector, type, at));
   else {
     const half = halfOf(s, vector, at > 0);
     if (s.typeOf(half.value) === Type.F64) s.alias(node, half.value);
-    else s.instruction(VMOV_DOUBLE, highBit(half, 1), NO_VALUE, node, half.value);
+    else fromHalf(s, VMOV_DOUBLE, node, half);
   }
 }
 
@@ -120,30 +115,14 @@ function permute(s: ArmSelector, node: Value, permutation: Permutation): void {
   if (kind === 'copy') s.alias(node, first);
   else if (kind === 'ext') s.emit(VEXT, node, first, second, bits >> 3);
   else if (kind === 'rev') s.emit((REVERSALS.get(bits) as Family)(lane) as Row, node, first);
-  else if (kind === 'dup') {
-    const source = laneOf(s, first, lane, index);
-    s.instruction(
-      DUP_LANE(lane) as Row,
-      highBit(source, 1),
-      NO_VALUE,
-      node,
-      source.value,
-      source.index,
-    );
-  } else if (kind === 'insert') {
-    const moved = extractInteger(s, s.word(), second, lane, index);
+  else if (kind === 'dup') fromHalf(s, DUP_LANE(lane) as Row, node, laneOf(s, first, lane, index));
+  else if (kind === 'insert') {
+    const moved = fromHalf(s, fromLane(lane), s.word(), laneOf(s, second, lane, index));
     insertWith(s, TO_LANE(lane) as Row, lane, [node, first, moved], at);
   } else {
     const [own, other] = index === 0 ? [first, second] : [second, first];
-    s.add(
-      INTERLEAVE,
-      node,
-      s.temp(BYTES),
-      own,
-      other,
-      (INTERLEAVINGS[kind](lane) as Row).id,
-      index,
-    );
+    const form = INTERLEAVINGS[kind](lane) as Row;
+    s.add(INTERLEAVE, node, s.temp(BYTES), own, other, form.id, index);
   }
 }
 
@@ -165,13 +144,7 @@ function widening(op: Op): Rule {
   return {
     select(s, node) {
       const half = halfOf(s, s.left(node), isHigh);
-      s.instruction(
-        forms(s.typeOf(s.left(node))) as Row,
-        highBit(half, 1),
-        NO_VALUE,
-        node,
-        half.value,
-      );
+      fromHalf(s, forms(s.body.sourceType(node)) as Row, node, half);
     },
   };
 }

@@ -1,6 +1,7 @@
 /** Sums, products, quotients and extremes of integers. */
 import { fitsImmediate } from '../../../../isa/riscv/immediates.js';
 import { row } from '../../../../isa/riscv/rows.js';
+import { direct } from '../../../codegen/common-rules.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { constantBits, isInt32, isZero } from '../../../ir/constants.js';
@@ -25,8 +26,7 @@ function addScaled(s: RiscvSelector, node: Value, base: Value, index: Value): bo
   const shift = Math.max(s.shiftIn(index, Op.Shl), 0);
   if (shift >= SHIFT_ADDS.length) return false;
   const scaled = shift > 0 ? body.operand(index, 0) : index;
-  const isUnsigned =
-    isCostlyExtension(s, scaled, Op.Zext) && body.type(body.operand(scaled, 0)) === Type.I32;
+  const isUnsigned = isCostlyExtension(s, scaled, Op.Zext) && body.sourceType(scaled) === Type.I32;
   if (isUnsigned) s.emit(UNSIGNED_SHIFT_ADDS[shift], node, s.lowOperand(scaled, 0), base);
   else if (shift > 0) s.emit(SHIFT_ADDS[shift], node, scaled, base);
   return isUnsigned || shift > 0;
@@ -64,7 +64,7 @@ function selectSub(s: RiscvSelector, node: Value): void {
 function isWideningFactor(s: RiscvSelector, value: Value): boolean {
   const { body } = s;
   if (s.cpu.zba || !s.canFold(value, Op.Zext)) return false;
-  return body.type(body.operand(value, 0)) === Type.I32 && isCostlyExtension(s, value, Op.Zext);
+  return body.sourceType(value) === Type.I32 && isCostlyExtension(s, value, Op.Zext);
 }
 
 /** The product of two unsigned words is the high half of theirs at the top of their registers. */
@@ -132,14 +132,6 @@ function division(name: string): Rule {
   };
 }
 
-function onRegisters(name: string, when: Rule['when']): Rule {
-  const found = row(name);
-  return {
-    when,
-    select: (s, node) => s.emit(found, node, s.body.operand(node, 0), s.body.operand(node, 1)),
-  };
-}
-
 const fillsRegister: Rule['when'] = (body, node, cpu) => cpu.m && body.type(node) === cpu.word;
 /** Sign extension keeps the order of i32s, signed and unsigned. */
 const hasExtremes: Rule['when'] = (body, node, cpu) => cpu.zbb && isFull(body, node);
@@ -153,14 +145,14 @@ export const ARITHMETIC_RULES: Rules = {
     when: (body, node, cpu) => cpu.m && !isNearPowerOfTwo(body, body.operand(node, 1)),
     select: selectMul,
   },
-  [Op.Smulh]: onRegisters('mulh', fillsRegister),
-  [Op.Umulh]: onRegisters('mulhu', fillsRegister),
+  [Op.Smulh]: direct(row('mulh'), fillsRegister),
+  [Op.Umulh]: direct(row('mulhu'), fillsRegister),
   [Op.Sdiv]: division('div'),
   [Op.Udiv]: division('divu'),
   [Op.Srem]: division('rem'),
   [Op.Urem]: division('remu'),
-  [Op.Smin]: onRegisters('min', hasExtremes),
-  [Op.Smax]: onRegisters('max', hasExtremes),
-  [Op.Umin]: onRegisters('minu', hasExtremes),
-  [Op.Umax]: onRegisters('maxu', hasExtremes),
+  [Op.Smin]: direct(row('min'), hasExtremes),
+  [Op.Smax]: direct(row('max'), hasExtremes),
+  [Op.Umin]: direct(row('minu'), hasExtremes),
+  [Op.Umax]: direct(row('maxu'), hasExtremes),
 };

@@ -55,7 +55,7 @@ function fromInteger(rows: ByInteger): Rule {
   return {
     when: (body, node) => isFull(body, body.operand(node, 0)),
     select(s, node) {
-      const [type, from] = [s.body.type(node), s.body.type(s.body.operand(node, 0))];
+      const [type, from] = [s.body.type(node), s.body.sourceType(node)];
       // Assemblers give an exact conversion this mode, and older tools know no other.
       const isExact = type === Type.F64 && from === Type.I32;
       const rounding = isExact ? Rounding.NearestEven : Rounding.Dynamic;

@@ -45,7 +45,7 @@ const NARROWINGS: Partial<Record<Op, Row>> = {
 };
 
 function takesData(body: Body, node: Value): boolean {
-  return !isMask(body.type(body.operand(node, 0)));
+  return !isMask(body.sourceType(node));
 }
 
 function selectSplat(s: RiscvSelector, node: Value): void {
@@ -199,7 +199,7 @@ export const LANE_RULES: Rules = {
   [Op.ReduceFadd]: {
     ...reduction('vfredusum.vs', (s, type) => floatConstant(s.body, type, -0)),
     // The sum of a fixed vector has an order, which neither of RVV's follows.
-    when: (body, node) => isNative(body.type(body.operand(node, 0))),
+    when: (body, node) => isNative(body.sourceType(node)),
   },
   [Op.Lanes]: {
     when: (body, node) => isNative(body.aux(node)) && isInteger(body.aux(node)),

@@ -32,7 +32,7 @@ export function withoutPrefix(body: Body, mask: Value): [lanes: Value, count: Va
 function scansMask(body: Body, node: Value): boolean {
   if (body.op(node) !== Op.Machine) return body.op(node) === Op.Any;
   const isFindFirst = body.aux(node) === VectorOp.FindFirst && body.operandCount(node) > 0;
-  return isFindFirst && isMask(body.type(body.operand(node, 0)));
+  return isFindFirst && isMask(body.sourceType(node));
 }
 
 /** For each node, a positive entry is a value before it that counts the lanes that are read. */

@@ -136,7 +136,7 @@ export const MASK_RULES: Rules = {
   [Op.Icmp]: comparison(INTEGER_TESTS, swapInt),
   [Op.Fcmp]: comparison(FLOAT_TESTS, swapFloat),
   [Op.Select]: {
-    when: (body, node) => isMask(body.type(body.operand(node, 0))) && !isMask(body.type(node)),
+    when: (body, node) => isMask(body.sourceType(node)) && !isMask(body.type(node)),
     select: selectSelect,
   },
   [Op.Bitcast]: { select: selectBitcast },

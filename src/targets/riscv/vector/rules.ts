@@ -11,7 +11,6 @@ import { type Body, ENTRY, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { laneKind } from '../../../ir/operations.js';
 import { asInteger, isNative, isVector, laneBits, regrouped, Type } from '../../../ir/types.js';
-import type { Cpu } from '../cpu.js';
 import type { RiscvSelector } from '../selector.js';
 import { ARITHMETIC_RULES } from './arithmetic.js';
 import { VectorOp } from './instructions.js';
@@ -20,7 +19,7 @@ import { MASK_RULES } from './masks.js';
 import { MEMORY_RULES } from './memory.js';
 
 /** For the nodes that `isVectorNode`. */
-export const VECTOR_RULES = new RuleTable<RiscvSelector, Cpu>(
+export const VECTOR_RULES = new RuleTable<RiscvSelector>(
   ARITHMETIC_RULES,
   MASK_RULES,
   LANE_RULES,

@@ -63,7 +63,7 @@ const LEA_SCALES = new Map([
 ]);
 
 export function isFullWidth(body: Body, node: Value): boolean {
-  return exactBits(body.type(body.operand(node, 0))) >= 32;
+  return exactBits(body.sourceType(node)) >= 32;
 }
 
 /** `result = left op right`, with an immediate or a folded load where there is one. */
@@ -187,7 +187,7 @@ export function shiftAmount(s: X86Selector, amount: Value, bits: number): Value 
   const { body } = s;
   const op = body.op(amount);
   if (!s.isInThisBlock(amount) || s.isDemanded(amount)) return amount;
-  const isExtension = op === Op.Zext && body.type(body.operand(amount, 0)) !== Type.Bool;
+  const isExtension = op === Op.Zext && body.sourceType(amount) !== Type.Bool;
   const mask = op === Op.And ? body.operand(amount, 1) : NO_VALUE;
   const isWideMask = mask && body.op(mask) === Op.Const && (~body.low(mask) & (bits - 1)) === 0;
   return isExtension || isWideMask ? body.operand(amount, 0) : amount;

@@ -1,6 +1,8 @@
 import { CONDITIONS } from '../../../../isa/x86_64/rows.js';
+import { ordersNoBools } from '../../../codegen/common-rules.js';
 import { Pseudo } from '../../../codegen/pseudos.js';
-import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
+import { forEach } from '../../../codegen/rules.js';
+import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { FloatCondition, IntCondition, swapInt } from '../../../ir/conditions.js';
 import { isInt32, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -9,7 +11,7 @@ import { fitsSigned } from '../../../support/bits.js';
 import { JUMP_TABLE, SELECT } from '../emit/macros.js';
 import { atLeast32, exact, exactBits, form } from '../forms.js';
 import { Condition, negate, Variant } from '../instructions.js';
-import type { Rule, Rules } from '../rules.js';
+import type { Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
 import { testMask } from '../vector/mask-tests.js';
 import {
@@ -192,22 +194,14 @@ const SETTERS: Partial<Record<Op, FlagSetter>> = {
   ...OVERFLOW_SETTERS,
 };
 
-function hasLiteralOnRight(body: Body, node: Value): boolean {
-  return body.operandCount(node) === 2 && body.op(body.operand(node, 1)) === Op.Const;
-}
-
-/**
- * Sets the flags for any `bool`. A comparison is made again at each use, which is cheaper than
- * keeping its result, unless that would carry two operands into another block.
- */
+/** Sets the flags for any `bool`, and says what then means true. */
 export function flagsFor(s: X86Selector, test: Value): Condition {
   const { body } = s;
   const isNegated = body.op(test) === Op.Not;
   const value = isNegated ? body.operand(test, 0) : test;
   const setter = SETTERS[body.op(value)];
-  const isNear = setter && (s.isInThisBlock(value) || hasLiteralOnRight(body, value));
   let condition = Condition.NotEqual;
-  if (setter && isNear) condition = setter(s, value);
+  if (setter && s.canRepeatTest(value)) condition = setter(s, value);
   else testValue(s, value, true);
   return isNegated ? negate(condition) : condition;
 }
@@ -230,23 +224,17 @@ export function selectByFlags(s: X86Selector, node: Value): void {
   s.add(SELECT, node, ifTrue, ifFalse, flagsFor(s, test), Number(keepsBestSoFar(s, node)));
 }
 
-function asBool(setter: FlagSetter): Rule['select'] {
-  return (s, node) => readFlag(s, node, setter(s, node));
+function selectAsFlag(s: X86Selector, node: Value): void {
+  readFlag(s, node, (SETTERS[s.body.op(node)] as FlagSetter)(s, node));
 }
 
 export const CONDITION_RULES: Rules = {
-  [Op.Icmp]: {
-    when: (body, node) =>
-      body.type(body.operand(node, 0)) !== Type.Bool || body.aux(node) <= IntCondition.Ne,
-    select: asBool(compareIntegers),
-  },
-  [Op.Fcmp]: { select: asBool(compareFloats) },
-  ...Object.fromEntries(
-    Object.entries(OVERFLOW_SETTERS).map(([op, setter]) => [
-      op,
-      { when: isFullWidth, select: asBool(setter) },
-    ]),
-  ),
+  [Op.Icmp]: { when: ordersNoBools, select: selectAsFlag },
+  [Op.Fcmp]: { select: selectAsFlag },
+  ...forEach(Object.keys(OVERFLOW_SETTERS).map(Number), {
+    when: isFullWidth,
+    select: selectAsFlag,
+  }),
   [Op.Branch]: {
     select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
   },

@@ -1,4 +1,5 @@
-import { Above, KnownBits } from '../../../analysis/known-bits.js';
+import { Above } from '../../../analysis/known-bits.js';
+import { castRules } from '../../../codegen/common-rules.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
@@ -24,18 +25,12 @@ const WRITES_32_BITS: ReadonlySet<Op> = new Set([
   Op.Udiv, Op.Urem, Op.Sdiv, Op.Srem, Op.Clz, Op.Popcnt, Op.Bswap, Op.Zext, Op.Sext,
 ]);
 
-function bitsAbove(body: Body, value: Value): Above {
+export function bitsAbove(body: Body, value: Value): Above {
   const op = body.op(value);
   if (op === Op.Load) return Above.Zeros;
   if (body.type(value) === Type.I32) return WRITES_32_BITS.has(op) ? Above.Zeros : Above.Junk;
   const mask = op === Op.And && body.operand(value, 1);
   return mask && isInt32(body, mask) && body.low(mask) >= 0 ? Above.Zeros : Above.Junk;
-}
-
-function selectZext(s: X86Selector, node: Value): void {
-  const value = s.body.operand(node, 0);
-  if (new KnownBits(s.fn.flow, bitsAbove).isZeroExtended(value)) s.alias(node, value);
-  else s.unary(ZERO_EXTEND[s.body.type(value)] as Form, node, value);
 }
 
 function selectSext(s: X86Selector, node: Value): void {
@@ -44,20 +39,10 @@ function selectSext(s: X86Selector, node: Value): void {
   s.unary(row, node, s.source(value, row));
 }
 
-function selectTrunc(s: X86Selector, node: Value): void {
-  const value = s.body.operand(node, 0);
-  if (s.body.type(node) === Type.Bool) s.unary(AND.byte(Type.I32), node, value, 1);
-  else s.alias(node, value);
-}
-
-function selectBitcast(s: X86Selector, node: Value): void {
-  const { body } = s;
-  const type = body.type(node);
-  const value = body.operand(node, 0);
+function changeFile(s: X86Selector, node: Value, value: Value): void {
+  const type = s.body.type(node);
   const isWide = exactBits(type) === 64;
-  if (isFloat(type) === isFloat(body.type(value))) {
-    s.alias(node, value);
-  } else if (isFloat(type)) {
+  if (isFloat(type)) {
     const row = s.simd(type).get(isWide ? 'movq x, rm64' : 'movd x, rm32');
     s.unary(row, node, s.source(value, row));
   } else {
@@ -66,11 +51,13 @@ function selectBitcast(s: X86Selector, node: Value): void {
 }
 
 export const EXTENSION_RULES: Rules = {
-  [Op.Zext]: { select: selectZext },
   [Op.Sext]: {
-    when: (body, node) => body.type(body.operand(node, 0)) !== Type.Bool,
+    when: (body, node) => body.sourceType(node) !== Type.Bool,
     select: selectSext,
   },
-  [Op.Trunc]: { select: selectTrunc },
-  [Op.Bitcast]: { select: selectBitcast },
+  ...castRules({
+    zeroExtend: (s, result, value) => s.unary(ZERO_EXTEND[s.typeOf(value)] as Form, result, value),
+    keepLowestBit: (s, result, value) => s.unary(AND.byte(Type.I32), result, value, 1),
+    changeFile,
+  }),
 };

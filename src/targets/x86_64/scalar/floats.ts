@@ -91,7 +91,7 @@ function selectFloat(s: X86Selector, node: Value): void {
   const type = body.type(node);
   const test = body.operand(node, 0);
   if (isFloat(type) && selectMinOrMax(s, node)) return;
-  const isMaskable = s.canFold(test, Op.Fcmp) && body.type(body.operand(test, 0)) === type;
+  const isMaskable = s.canFold(test, Op.Fcmp) && body.sourceType(test) === type;
   if (!isMaskable || !hasPredicate(body.aux(test))) {
     selectByFlags(s, node);
     return;
@@ -208,7 +208,7 @@ export const FLOAT_LANE_RULES: Rules = {
 function conversion(signature: (from: Type, to: Type) => string): Rule['select'] {
   return (s, node) => {
     const to = s.body.type(node);
-    convert(s, s.simd(to).get(signature(s.body.type(s.body.operand(node, 0)), to)), node);
+    convert(s, s.simd(to).get(signature(s.body.sourceType(node), to)), node);
   };
 }
 

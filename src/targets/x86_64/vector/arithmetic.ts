@@ -41,11 +41,11 @@ function byLanes(...entries: (string | undefined)[]): Rule {
     return mnemonic && { signature: `${mnemonic} x, xm128`, feature: feature as keyof Cpu };
   });
   const rowFor = (body: Body, node: Value): (typeof rows)[number] =>
-    rows[laneRank(body.type(body.operand(node, 0)))];
+    rows[laneRank(body.sourceType(node))];
   return {
     when(body, node, cpu) {
       const row = rowFor(body, node);
-      const type = body.type(body.operand(node, 0));
+      const type = body.sourceType(node);
       return !!row && (!row.feature || cpu[row.feature]) && hasIntegerForms(cpu, type);
     },
     select(s, node) {

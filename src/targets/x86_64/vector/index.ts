@@ -2,6 +2,8 @@
  * Vectors and masks, from SSE2 on. A rule selects a node as it stands. An expansion rewrites,
  * while legalising, one that no rule takes; what neither takes is left to the shared rewrites.
  */
+
+import { rename } from '../../../codegen/common-rules.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import { hasLanes } from '../../../codegen/rules.js';
 import type { Value } from '../../../ir/body.js';
@@ -36,7 +38,7 @@ export const VECTOR_RULES: Rules[] = [
   SHUFFLE_RULES,
   {
     [Op.Load]: MEMORY_RULES[Op.Load],
-    [Op.Bitcast]: { select: (s, node) => s.alias(node, s.body.operand(node, 0)) },
+    [Op.Bitcast]: { select: rename },
     [Op.Machine]: { select: selectMachine },
   },
 ];

@@ -62,7 +62,7 @@ export const LANE_LETTERS = ['b', 'w', 'd', 'q'];
 export function withoutBitcasts(body: Body, value: Value): Value {
   let source = value;
   while (body.op(source) === Op.Bitcast) {
-    const from = body.type(body.operand(source, 0));
+    const from = body.sourceType(source);
     if (!isVector(from) || isMask(from)) break;
     source = body.operand(source, 0);
   }

@@ -1,5 +1,6 @@
 /** Moving scalars and halves into and out of vectors, in registers or in memory. */
 
+import { rename } from '../../../codegen/common-rules.js';
 import { Address, Anchor } from '../../../codegen/opcode.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { constantBytes, isAllOnes, isZero } from '../../../ir/constants.js';
@@ -7,8 +8,7 @@ import { Op } from '../../../ir/op.js';
 import { bitWidth, isFloat, isMask, laneBits, laneCount, Type } from '../../../ir/types.js';
 import { int32At, repeatsEvery } from '../../../support/bits.js';
 import type { Cpu } from '../cpu.js';
-import type { Form } from '../forms.js';
-import { ZERO_EXTEND } from '../forms.js';
+import { type Form, ZERO_EXTEND } from '../forms.js';
 import type { Rules } from '../rules.js';
 import { addressOf } from '../scalar/addresses.js';
 import { loadForm } from '../scalar/memory.js';
@@ -245,13 +245,10 @@ export const LANE_RULES: Rules = {
     select: selectInsert,
   },
   [Op.ExtractLane]: {
-    when: (body, node) => !isLong(body.type(body.operand(node, 0))) && !loadOfPart(body, node),
+    when: (body, node) => !isLong(body.sourceType(node)) && !loadOfPart(body, node),
     select: selectExtract,
   },
-  [Op.LowerHalf]: {
-    when: needsSplitting,
-    select: (s, node) => s.alias(node, s.body.operand(node, 0)),
-  },
+  [Op.LowerHalf]: { when: needsSplitting, select: rename },
   [Op.UpperHalf]: {
     when: needsSplitting,
     select(s, node) {

@@ -115,7 +115,7 @@ function selectLanes(s: X86Selector, node: Value): void {
 
 const TEST: Rule = {
   when(body, node, cpu) {
-    const type = body.type(body.operand(node, 0));
+    const type = body.sourceType(node);
     return bitWidth(type) < 512 || inMaskRegister(cpu, type);
   },
   select: (s, node) => readFlag(s, node, testMask(s, node)),
@@ -126,7 +126,7 @@ export const MASK_RULES: Rules = {
   [Op.Fcmp]: COMPARE_FLOATS,
   [Op.Select]: {
     select(s, node) {
-      if (s.body.type(s.body.operand(node, 0)) === Type.Bool) selectByFlags(s, node);
+      if (s.body.sourceType(node) === Type.Bool) selectByFlags(s, node);
       else if (!(isFloat(s.body.type(node)) && selectMinOrMax(s, node))) selectLanes(s, node);
     },
   },
@@ -134,7 +134,7 @@ export const MASK_RULES: Rules = {
   [Op.All]: TEST,
   [Op.MaskBits]: {
     when(body, node, cpu) {
-      const type = body.type(body.operand(node, 0));
+      const type = body.sourceType(node);
       return laneBits(type) >= 32 || (laneBits(type) === 8 && hasIntegerForms(cpu, type));
     },
     select: (s, node) => moveSigns(s, node, s.body.operand(node, 0)),

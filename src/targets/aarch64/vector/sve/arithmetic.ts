@@ -4,11 +4,11 @@ import type { Value } from '../../../../ir/body.js';
 import { integerConstant } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
 import { asInteger } from '../../../../ir/types.js';
+import { uniformAmount } from '../../../arm-family/neon.js';
 import { bitsOf, type Family, family } from '../../forms.js';
 import { isQuiet } from '../../scalar/floats.js';
 import { NONE } from '../../scalar/operands.js';
 import type { A64Selector, Rule, Rules } from '../../selector.js';
-import { commonAmount } from '../arithmetic.js';
 import { accumulate, binary, emitBinary, MLA, MLS, selectBinary, unary } from './lane-wise.js';
 import { bitmaskOf } from './literals.js';
 import { allOn, beneath, HAS_SVE2, isSpare, signedLane, unsignedLane } from './operands.js';
@@ -89,8 +89,8 @@ function addOnto(s: A64Selector, node: Value, addend: Value, term: Value): boole
   if (op === Op.Mul) accumulate(s, MLA, node, addend, s.left(term), s.right(term));
   else if (op === Op.DotPairs) selectDotPairs(s, node, term, addend);
   else if (DOTS[op]) selectDot(s, node, term, addend);
-  else if (shifted && commonAmount(s.body, term) > 0) {
-    s.emit(shifted(s.typeOf(node)), node, addend, s.left(term), commonAmount(s.body, term));
+  else if (shifted && uniformAmount(s.body, term) > 0) {
+    s.emit(shifted(s.typeOf(node)), node, addend, s.left(term), uniformAmount(s.body, term));
   } else return false;
   return true;
 }
@@ -149,7 +149,7 @@ function shift(name: string, field: string): Rule {
   const [byLiteral, byLanes] = [family(`${name} Zd.E, Zn.E, #${field}`), binary(name, `${name}r`)];
   return {
     select(s, node) {
-      const [type, value, amount] = [s.typeOf(node), s.left(node), commonAmount(s.body, node)];
+      const [type, value, amount] = [s.typeOf(node), s.left(node), uniformAmount(s.body, node)];
       if (amount === 0) s.alias(node, value);
       else if (amount !== NONE) s.emit(byLiteral(type), node, value, amount);
       else {
@@ -164,9 +164,9 @@ function shift(name: string, field: string): Rule {
 const XAR = family('xar Zd.E, Zd.E, Zn.E, #SizedRight');
 
 const ROTATE: Rule = {
-  when: (body, node, cpu) => cpu.sve2 && commonAmount(body, node) > 0,
+  when: (body, node, cpu) => cpu.sve2 && uniformAmount(body, node) > 0,
   select(s, node) {
-    const [type, value, amount] = [s.typeOf(node), s.left(node), commonAmount(s.body, node)];
+    const [type, value, amount] = [s.typeOf(node), s.left(node), uniformAmount(s.body, node)];
     const rightward = s.body.op(node) === Op.Rotr ? amount : bitsOf(type) - amount;
     const [left, right] = s.canFold(value, Op.Xor)
       ? s.body.operands(value)

@@ -1,3 +1,4 @@
+import { forEach } from '../../../../codegen/rules.js';
 import type { Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { type Family, family, sizeOf } from '../../forms.js';
@@ -140,9 +141,7 @@ const UNARY_RULE: Rule = {
 
 /** For the operations that have no better form. */
 export const LANE_WISE_RULES: Rules = {
-  ...Object.fromEntries(Object.keys(UNARY).map((op) => [op, UNARY_RULE])),
-  [Op.Fdiv]: { select: selectBinary },
-  [Op.Fmin]: { select: selectBinary },
-  [Op.Fmax]: { select: selectBinary },
+  ...forEach(Object.keys(UNARY).map(Number), UNARY_RULE),
+  ...forEach([Op.Fdiv, Op.Fmin, Op.Fmax], { select: selectBinary }),
   [Op.Fma]: { select: selectFma },
 };

@@ -1,7 +1,8 @@
 import { row } from '../../../../../isa/aarch64/rows.js';
+import { rename, takesMask } from '../../../../codegen/common-rules.js';
 import type { Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
-import { isFloat, isMask, Type } from '../../../../ir/types.js';
+import { isFloat, Type } from '../../../../ir/types.js';
 import { bySize, family, sizeOf } from '../../forms.js';
 import type { A64Selector, Rule, Rules } from '../../selector.js';
 import { selectLoadAll } from './memory.js';
@@ -79,10 +80,7 @@ function reduction(name: string, result = 'Fd'): Rule {
 }
 
 export const LANE_RULES: Rules = {
-  [Op.Bitcast]: {
-    when: (body, node) => !isMask(body.type(body.operand(node, 0))),
-    select: (s, node) => s.alias(node, s.left(node)),
-  },
+  [Op.Bitcast]: { when: (body, node) => !takesMask(body, node), select: rename },
   [Op.Lanes]: { select: (s, node) => s.emit(COUNT(s.body.aux(node)), node) },
   [Op.Iota]: { select: (s, node) => s.emit(INDEX(s.typeOf(node)), node) },
   [Op.Splat]: { select: selectSplat },

@@ -1,5 +1,6 @@
 import { type Row, row } from '../../../../../isa/aarch64/rows.js';
-import type { Body, Value } from '../../../../ir/body.js';
+import { takesMask } from '../../../../codegen/common-rules.js';
+import type { Value } from '../../../../ir/body.js';
 import { FloatCondition, IntCondition } from '../../../../ir/conditions.js';
 import { isZero } from '../../../../ir/constants.js';
 import { Op } from '../../../../ir/op.js';
@@ -106,20 +107,11 @@ const WHILELO = family('whilelo Pd.E, Xn, Xm');
 const BRKB = row('brkb Pd.b, Pv/z, Pn.b');
 const CNTP = family('cntp Xd, Pv, Pn.E');
 
-function selectWhile(s: A64Selector, node: Value): void {
-  const form = WHILELO(s.typeOf(node));
-  s.emit(form, node, s.left(node), s.right(node));
-}
-
 /** Counts the lanes before the first that is on. */
 function selectFirstOn(s: A64Selector, node: Value): void {
   const type = s.typeOf(s.left(node));
   const before = s.emit(BRKB, s.temp(type), allOn(s, type), s.left(node));
   s.emit(CNTP(type), node, before, before);
-}
-
-function isByMask(body: Body, node: Value): boolean {
-  return isMask(body.type(body.operand(node, 0)));
 }
 
 /** For nodes whose result is a mask. */
@@ -129,14 +121,16 @@ export const MASK_RULES: Rules = {
     when: (body, node) => body.aux(node) in FLOAT_COMPARISONS,
     select: selectComparison,
   },
-  [Op.WhileLt]: { select: selectWhile },
+  [Op.WhileLt]: {
+    select: (s, node) => s.emit(WHILELO(s.typeOf(node)), node, s.left(node), s.right(node)),
+  },
   [Op.And]: { select: selectAnd },
   [Op.Or]: {
     select: (s, node) => s.emit(SELECT_MASK, node, s.left(node), s.left(node), s.right(node)),
   },
   [Op.Xor]: { select: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), s.right(node)) },
   [Op.Not]: { select: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), allOn(s)) },
-  [Op.Select]: { when: isByMask, select: selectByMask },
+  [Op.Select]: { when: takesMask, select: selectByMask },
 };
 
 /** For the others that take one. */

@@ -2,14 +2,14 @@ import { RuleTable } from '../../../../codegen/rules.js';
 import type { Body, Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, isNative } from '../../../../ir/types.js';
-import type { A64Selector, Cpu } from '../../selector.js';
+import type { A64Selector } from '../../selector.js';
 import { ARITHMETIC_RULES } from './arithmetic.js';
 import { LANE_WISE_RULES } from './lane-wise.js';
 import { LANE_RULES } from './lanes.js';
 import { MASK_RULES, MASK_USER_RULES } from './masks.js';
 import { MEMORY_RULES } from './memory.js';
 
-type Table = RuleTable<A64Selector, Cpu>;
+type Table = RuleTable<A64Selector>;
 
 const FOR_MASKS: Table = new RuleTable(MASK_RULES, { [Op.Load]: MEMORY_RULES[Op.Load] });
 const FOR_OTHERS: Table = new RuleTable(

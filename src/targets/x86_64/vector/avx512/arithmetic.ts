@@ -6,7 +6,7 @@ import { isInteger, isVector, laneBits } from '../../../../ir/types.js';
 import { type Cpu, hasEvex } from '../../cpu.js';
 import { define, formFor, LANE_LETTERS, laneRank } from '../instructions.js';
 import { extensionOf } from '../widening.js';
-import type { EvexRule, EvexRules } from './rules.js';
+import type { EvexRule, EvexRules } from './selector.js';
 
 /** A mnemonic for lanes of 8, 16, 32 and 64 bits, each with the feature that it needs beyond F. */
 function byLanes(...entries: (string | undefined)[]): EvexRule {

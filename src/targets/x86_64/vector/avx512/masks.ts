@@ -29,8 +29,7 @@ import { formFor, LANE_LETTERS, laneRank, selectMachine, vectorSource } from '..
 import { comparedWithZero } from '../mask-tests.js';
 import { maskedMove } from '../masked.js';
 import { isComparison, maskForm, readMask } from './mask-registers.js';
-import type { EvexRule, EvexRules } from './rules.js';
-import type { EvexSelector, Masking } from './selector.js';
+import type { EvexRule, EvexRules, EvexSelector, Masking } from './selector.js';
 
 function makesMask(body: Body, node: Value, cpu: Cpu): boolean {
   return inMaskRegister(cpu, body.type(node));
@@ -88,7 +87,7 @@ function compareIntegers(s: EvexSelector, node: Value): void {
   const { body } = s;
   const x = body.operand(node, 0);
   const isOn = (condition: IntCondition): boolean => !!comparedWithZero(body, node, condition);
-  const isSpread = body.op(x) === Op.Bitcast && isMask(body.type(body.operand(x, 0)));
+  const isSpread = body.op(x) === Op.Bitcast && isMask(body.sourceType(x));
   if (isSpread && (isOn(IntCondition.Slt) || isOn(IntCondition.Ne))) {
     s.alias(node, body.operand(x, 0));
   } else if (isOn(IntCondition.Ne)) testLanes(s, 'testm', node, x);

@@ -7,6 +7,7 @@ import { Usage } from '../../../../../isa/effects.js';
 import { effectsOf } from '../../../../../isa/x86_64/effects.js';
 import { Address, Anchor } from '../../../../codegen/opcode.js';
 import { Pseudo } from '../../../../codegen/pseudos.js';
+import type { Rule } from '../../../../codegen/rules.js';
 import { NO_VALUE, type Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { isMask, isVector, laneBits } from '../../../../ir/types.js';
@@ -16,6 +17,10 @@ import { LOW_VECTORS, LOW_XMM, LOW_YMM } from '../../registers.js';
 import { addressOf } from '../../scalar/addresses.js';
 import { type Source, X86Selector } from '../../selector.js';
 import { repeatedScalar } from '../lanes.js';
+
+/** It is tried first, and where it does not apply the node is left to the AVX2 rule. */
+export type EvexRule = Required<Pick<Rule<EvexSelector>, 'when' | 'select'>>;
+export type EvexRules = Partial<Record<Op, EvexRule>>;
 
 /** Defines `result` in the lanes where `mask` is on. The others are `ifOff`'s, or else zero. */
 export interface Masking {
@@ -32,7 +37,7 @@ function overwritesSource({ row }: Form): boolean {
   return effectsOf(row).usages[0] === Usage.Update;
 }
 
-export abstract class EvexSelector extends X86Selector {
+export class EvexSelector extends X86Selector {
   /** The instruction that defines this value is to take this masking instead, if it can. */
   private toMask: Value = NO_VALUE;
   private masking: Masking | undefined;
