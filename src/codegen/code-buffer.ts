@@ -20,6 +20,10 @@ export interface BranchForm {
 /** Fills in a reference at `at` to `target`, both final offsets, as is the optional `origin`. */
 export type Patch = (out: ByteBuffer, at: number, target: number, origin: number) => void;
 
+/** Adds the distance from the origin to a word. */
+export const RELATIVE_32: Patch = (out, at, target, origin) =>
+  out.setU32(at, out.getU32(at) + target - origin);
+
 /** Appends `count` bytes of instructions that do nothing. */
 export type Padding = (out: ByteBuffer, count: number) => void;
 
@@ -51,13 +55,6 @@ interface Literal {
 
 /** With an `origin`, its result is to count from there, and not from the bytes that it patches. */
 type PendingRelocation = Omit<CodeRelocation, 'offset'> & { readonly origin?: Label };
-
-interface Table {
-  readonly label: Label;
-  readonly targets: readonly Label[];
-  readonly entryBytes: number;
-  readonly patch: Patch;
-}
 
 export interface FinishedCode {
   readonly bytes: Uint8Array;
@@ -98,7 +95,7 @@ export class CodeBuffer extends ByteBuffer {
   private readonly relocations: (PendingRelocation & { readonly offset: Label })[] = [];
   private readonly data: [Label, Label][] = [];
   private readonly pool = new Map<string | Label, Literal>();
-  private readonly tables: Table[] = [];
+  private readonly tables: [Label, readonly Label[]][] = [];
   /** Each row starts with an offset, and has a count of the elastics before it, as a label has. */
   private readonly frameEvents: number[] = [];
   private readonly eventElastics: number[] = [];
@@ -251,13 +248,13 @@ export class CodeBuffer extends ByteBuffer {
     this.poolDeadline = Number.POSITIVE_INFINITY;
   }
 
-  /** Puts a jump table after the code. Each entry is patched with the table as its origin. */
-  deferTable(label: Label, targets: readonly Label[], entryBytes: number, patch: Patch): void {
-    this.tables.push({ label, targets, entryBytes, patch });
+  /** Puts a jump table of 32-bit distances from its own start after the code. */
+  deferTable(label: Label, targets: readonly Label[]): void {
+    this.tables.push([label, targets]);
   }
 
-  /** Puts a jump table here. */
-  writeTable(label: Label, targets: readonly Label[], entryBytes: number, patch: Patch): void {
+  /** Puts a jump table here. Each entry is patched with the table as its origin. */
+  writeTable(label: Label, targets: readonly Label[], entryBytes = 4, patch = RELATIVE_32): void {
     this.bind(label);
     for (const target of targets) {
       this.refer(this.length, patch, target, label);
@@ -267,9 +264,9 @@ export class CodeBuffer extends ByteBuffer {
   }
 
   finish(): FinishedCode {
-    for (const { label, targets, entryBytes, patch } of this.tables) {
-      this.alignCode(entryBytes);
-      this.writeTable(label, targets, entryBytes, patch);
+    for (const [label, targets] of this.tables) {
+      this.alignCode(4);
+      this.writeTable(label, targets);
     }
     if (this.labelOffsets.includes(UNBOUND)) this.checkLabels();
     const growth = this.relax();

@@ -9,8 +9,7 @@ import type { PlacedCall } from './calls/call-plan.js';
 import { CodeBuffer, type Label, type Padding } from './code-buffer.js';
 import type { Frame, FrameArea } from './frame.js';
 import { AddressWord, InstructionFlag, type MachineFunction, Word } from './machine-function.js';
-import type { Opcode } from './opcode.js';
-import { Address, MODE_SHIFT, Role } from './opcode.js';
+import { Address, MODE_SHIFT, type Opcode, Role } from './opcode.js';
 import type { Wrapping } from './prepare/shrink-wrap.js';
 import { Pseudo } from './pseudos.js';
 import {
@@ -22,8 +21,7 @@ import {
   RECIPE,
 } from './regalloc/allocation.js';
 import { staysFrameless } from './regalloc/frameless.js';
-import type { Register } from './registers.js';
-import { NO_REGISTER } from './registers.js';
+import { NO_REGISTER, type Register } from './registers.js';
 import { SharedTails, STEP_SHIFT, Step, type Tail } from './shared-tails.js';
 import type { ThreadLocalCode } from './thread-locals.js';
 
@@ -31,9 +29,8 @@ export interface CodeStyle {
   readonly padding: Padding;
   /** What every instruction is aligned to. */
   readonly instructionAlign: number;
-  /** What pays for speed, for functions and for the tops of hot loops. */
-  readonly functionAlign: number;
-  readonly loopAlign: number;
+  /** For functions and the tops of hot loops, where aligning them pays for speed. */
+  readonly fastAlign?: number;
   /** As instructions encode them. The second, if there is one, stands for an absent value. */
   readonly stackPointer: number;
   readonly zeroRegister?: number;
@@ -223,10 +220,8 @@ export abstract class Emitter {
 
   run(): MachineCode {
     const { code, layout, style, fn } = this;
-    const aligned =
-      fn.optimizeSize || style.loopAlign <= style.instructionAlign
-        ? undefined
-        : this.findLoopTops();
+    const fastAlign = (!fn.optimizeSize && style.fastAlign) || style.instructionAlign;
+    const aligned = fastAlign > style.instructionAlign ? this.findLoopTops() : undefined;
     if (fn.places) this.addPlace(this.body.item.place);
     if (fn.entryNops) code.append(fn.entryNops);
     const { wrapping } = this.frame;
@@ -240,7 +235,7 @@ export abstract class Emitter {
     for (let index = 0; index < order.length; index++) {
       const piece = order[index];
       const next = index + 1 < order.length ? order[index + 1] : NO_PIECE;
-      if (aligned?.has(piece)) code.alignCode(style.loopAlign);
+      if (aligned?.has(piece)) code.alignCode(fastAlign);
       this.bind(this.labelOf(piece));
       const isFrameless = this.wrapping?.frameless.has(layout.blockOf(piece));
       this.describe(isFrameless ? FrameEvent.Frameless : FrameEvent.Framed);
@@ -253,11 +248,10 @@ export abstract class Emitter {
     this.endCode();
     code.flushPool(style.instructionAlign);
     const { bytes, align, relocations, dataRanges, frameEvents, places } = code.finish();
-    const wanted = fn.optimizeSize ? style.instructionAlign : style.functionAlign;
     return {
       item: this.body.item,
       bytes,
-      align: Math.max(align, wanted),
+      align: Math.max(align, fastAlign),
       relocations,
       dataRanges,
       frameEvents,

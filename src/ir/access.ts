@@ -56,6 +56,14 @@ export function orderingOf(access: number): Ordering {
   return ORDERINGS[(access >> ORDERING_SHIFT) & 7];
 }
 
+export function acquires(access: number): boolean {
+  return orderingOf(access) !== 'relaxed' && orderingOf(access) !== 'release';
+}
+
+export function releases(access: number): boolean {
+  return orderingOf(access) !== 'relaxed' && orderingOf(access) !== 'acquire';
+}
+
 export function updateOf(access: number): Update {
   return UPDATES[access >> UPDATE_SHIFT];
 }

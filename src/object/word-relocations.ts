@@ -2,7 +2,7 @@ import type { RelocationKind } from './machine-code.js';
 
 /** The relocations of plain little-endian words, which every architecture has. */
 
-type Apply = RelocationKind['apply'];
+export type Apply = RelocationKind['apply'];
 
 export const applyAbsolute64: Apply = (view, offset, _place, target) => {
   view.setBigUint64(offset, target, true);

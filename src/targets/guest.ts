@@ -14,11 +14,6 @@ export interface Guest {
 }
 
 /** Registers go by Unicorn's numbers. */
-export interface UnicornCpu {
-  setRegister(register: number, value: bigint): void;
-  write(address: bigint, bytes: Uint8Array): void;
-}
-
 export interface UnicornGuest {
   /** The features that it runs correctly. With some others it gives wrong results and no error. */
   readonly features: readonly string[];
@@ -29,14 +24,16 @@ export interface UnicornGuest {
   /** Where the default lacks some of `features`. */
   readonly cpuModel?: number;
   readonly programCounter: number;
+  readonly stackPointer: number;
+  readonly firstArgument: number;
+  /** Unless a call pushes its return address. */
+  readonly link?: number;
   /** Set where the trap instruction shows as a CPU exception, and no other instruction does. */
   readonly trapsByException?: boolean;
   /** How many bytes the program counter is past the instruction that raised an exception. */
   readonly exceptionOvershoot?: number;
   /** Turns on what is off at reset, such as the FPU. */
-  setUp?(cpu: UnicornCpu): void;
-  /** Does what a call with one argument does, but for the jump. `stack` is aligned to a page. */
-  prepareCall(cpu: UnicornCpu, stack: bigint, argument: bigint, returnTo: bigint): void;
+  readonly setUp?: readonly [register: number, value: bigint];
 }
 
 export type SystemCall =

@@ -1,3 +1,4 @@
+import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import { RecordBuffer } from '../record-buffer.js';
 
 /** The records of a little-endian ELF file of either class: System V gABI, chapter 4. */
@@ -68,6 +69,20 @@ export interface ElfSection {
   readonly link?: number;
   readonly info?: number;
   readonly entrySize?: number;
+}
+
+const SHT_ATTRIBUTES = 0x70000003;
+
+/** The section `.NAME.attributes`, as Arm defined it and RISC-V took it over, for a whole file. */
+export function attributeSection(name: string, vendor: string, tags: number[]): ElfSection {
+  const [version, fileTag, fileBytes] = [0x41, 1, 5 + tags.length];
+  const out = new ByteBuffer();
+  out.u8(version);
+  out.u32(5 + vendor.length + fileBytes);
+  out.append([...new TextEncoder().encode(vendor), 0, fileTag]);
+  out.u32(fileBytes);
+  out.append(tags);
+  return { name: `.${name}.attributes`, type: SHT_ATTRIBUTES, bytes: out.toBytes() };
 }
 
 export interface ElfSymbol {

@@ -1,9 +1,10 @@
 import type { Target } from '../../../isa/target.js';
 import { Type } from '../../ir/types.js';
 import type { Access } from '../../link/image.js';
+import { bytesFromBits } from '../../support/bits.js';
 import { fail } from '../../support/diagnostics.js';
 import { lazy } from '../../support/lazy.js';
-import type { UnicornCpu, UnicornGuest } from '../../targets/guest.js';
+import type { UnicornGuest } from '../../targets/guest.js';
 import { descriptorOf } from '../../targets/index.js';
 import { DEFAULT_TIME_LIMIT, type Engine, Fault, type Gate } from '../engine.js';
 import { outOfMemory } from '../heap.js';
@@ -40,7 +41,7 @@ const memoryHookType = lazy(() => {
   return koffi().pointer(koffi().proto('void', params));
 });
 
-class UnicornMachine extends Emulator implements UnicornCpu {
+class UnicornMachine extends Emulator {
   readonly pageSize = 4096;
   readonly counter: UnicornCounter | undefined;
   private readonly library = unicornLibrary() as UnicornLibrary;
@@ -72,7 +73,7 @@ class UnicornMachine extends Emulator implements UnicornCpu {
     this.stackTop = this.map(STACK_BYTES) + BigInt(STACK_BYTES);
     this.returnAddress = this.map(this.pageSize);
     this.protect(this.returnAddress, this.pageSize, 'execute');
-    this.guest.setUp?.(this);
+    if (this.guest.setUp) this.setRegister(...this.guest.setUp);
     this.check(library.newContext(uc, word));
     this.freshContext = word[0];
     this.check(library.saveContext(uc, this.freshContext));
@@ -106,7 +107,7 @@ class UnicornMachine extends Emulator implements UnicornCpu {
     this.check(this.library.write(this.uc, address, bytes, bytes.length));
   }
 
-  setRegister(register: number, value: bigint): void {
+  private setRegister(register: number, value: bigint): void {
     this.word[0] = value;
     this.check(this.library.setRegister(this.uc, register, this.word));
   }
@@ -152,7 +153,12 @@ class UnicornMachine extends Emulator implements UnicornCpu {
 
   protected run(address: bigint, argument: bigint): void {
     const { library, uc, word, returnAddress } = this;
-    this.guest.prepareCall(this, this.stackTop, argument, returnAddress);
+    const { stackPointer, firstArgument, link } = this.guest;
+    const stack = link === undefined ? this.stackTop - 8n : this.stackTop;
+    if (link === undefined) this.write(stack, bytesFromBits(returnAddress, 8));
+    else this.setRegister(link, returnAddress);
+    this.setRegister(stackPointer, stack);
+    this.setRegister(firstArgument, argument);
     const error = library.start(uc, address, returnAddress, 0, this.instructionLimit);
     word[0] = 0n;
     this.check(library.getRegister(uc, this.guest.programCounter, word));

@@ -38,12 +38,10 @@ const UNICORN: UnicornGuest = {
   mode: 0,
   cpuModel: UC_CPU_ARM64_MAX,
   programCounter: UC_ARM64_REG_PC,
+  stackPointer: UC_ARM64_REG_SP,
+  firstArgument: UC_ARM64_REG_X0,
+  link: UC_ARM64_REG_X30,
   trapsByException: true,
-  prepareCall(cpu, stack, argument, returnTo) {
-    cpu.setRegister(UC_ARM64_REG_SP, stack);
-    cpu.setRegister(UC_ARM64_REG_X0, argument);
-    cpu.setRegister(UC_ARM64_REG_X30, returnTo);
-  },
 };
 
 const LOAD_PAIR = 'ldp Xt, Xu, [Xn|SP, #PairOffset]';

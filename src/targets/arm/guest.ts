@@ -32,12 +32,10 @@ const UNICORN: UnicornGuest = {
   architecture: UC_ARCH_ARM,
   mode: 0,
   programCounter: UC_ARM_REG_PC,
-  setUp: (cpu) => cpu.setRegister(UC_ARM_REG_FPEXC, FPEXC_ENABLE),
-  prepareCall(cpu, stack, argument, returnTo) {
-    cpu.setRegister(UC_ARM_REG_SP, stack);
-    cpu.setRegister(UC_ARM_REG_R0, argument);
-    cpu.setRegister(UC_ARM_REG_LR, returnTo);
-  },
+  stackPointer: UC_ARM_REG_SP,
+  firstArgument: UC_ARM_REG_R0,
+  link: UC_ARM_REG_LR,
+  setUp: [UC_ARM_REG_FPEXC, FPEXC_ENABLE],
 };
 
 const LOAD_PAIR = 'ldrd Rt, Ru, [Rn|SP, #Offset]';

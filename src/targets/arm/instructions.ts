@@ -1,7 +1,7 @@
 import { effectsOf } from '../../../isa/arm/effects.js';
 import type { Row } from '../../../isa/arm/row.js';
-import type { Effects } from '../../../isa/effects.js';
-import { Effect } from '../../../isa/effects.js';
+import { Effect, type Effects } from '../../../isa/effects.js';
+import { Wide } from '../../codegen/legalise/carries.js';
 import { MODE_SHIFT } from '../../codegen/opcode.js';
 import { Condition } from '../arm-family/conditions.js';
 
@@ -45,14 +45,10 @@ export function declared(row: Row): Effects {
   return EFFECTS[row.id];
 }
 
-/** The `aux` of a `machine` node. Wide values are given as their halves, low first. */
+/** The `aux` of a `machine` node, after those of `Wide`. Wide values are given as their halves, low first. */
 export const enum Code {
-  Add,
-  Subtract,
-  UnsignedProduct,
-  SignedProduct,
   /** An f64 to its two words, and back. */
-  Split,
+  Split = Wide.SignedProduct + 1,
   Join,
   /** Shifts by the low byte of the amount, so that 32 and more leave nothing. */
   ShiftLeft,

@@ -57,14 +57,12 @@ function unicorn(xlen: Xlen): UnicornGuest {
     architecture: UC_ARCH_RISCV,
     mode: xlen >> 3,
     programCounter: UC_RISCV_REG_PC,
+    stackPointer: UC_RISCV_REG_X0 + SP,
+    firstArgument: UC_RISCV_REG_X0 + A0,
+    link: UC_RISCV_REG_X0 + RA,
     trapsByException: true,
     exceptionOvershoot: 4,
-    setUp: (cpu) => cpu.setRegister(UC_RISCV_REG_MSTATUS, MSTATUS_FS),
-    prepareCall(cpu, stack, argument, returnTo) {
-      cpu.setRegister(UC_RISCV_REG_X0 + SP, stack);
-      cpu.setRegister(UC_RISCV_REG_X0 + A0, argument);
-      cpu.setRegister(UC_RISCV_REG_X0 + RA, returnTo);
-    },
+    setUp: [UC_RISCV_REG_MSTATUS, MSTATUS_FS],
   };
 }
 

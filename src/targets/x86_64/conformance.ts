@@ -1,9 +1,7 @@
-import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import type { Target } from '../../../isa/target.js';
-import { Encoder, MEMORY, NO_REGISTER } from '../../../isa/x86_64/encoder.js';
 import { RAX, RSP } from '../../../isa/x86_64/registers.js';
-import { row } from '../../../isa/x86_64/rows.js';
 import type { Conformance, Probe } from '../conformance.js';
+import { stubWriter } from './guest.js';
 
 const COUNT = 16;
 const VECTORS = 8 * COUNT;
@@ -17,14 +15,7 @@ function probe({ features }: Target, cell: bigint): Probe {
   const [load, store] = [`${move} ${letter}, ${operand}`, `${move} ${operand}, ${letter}`];
   const vectorCount = letter === 'z' ? 32 : 16;
   const size = VECTORS + vectorCount * width;
-  const encoder = new Encoder(new ByteBuffer(), features);
-  const { out } = encoder;
-  const emit = (signature: string, ...operands: number[]): void =>
-    encoder.encode(row(signature), ...operands);
-  const at = (base: number, offset: number): number => {
-    encoder.setMemory(base, NO_REGISTER, 0, offset);
-    return MEMORY;
-  };
+  const { out, emit, at } = stubWriter(features);
 
   emit('lea r64, m', RSP, at(RSP, -size));
   for (let number = 0; number < COUNT; number++) {

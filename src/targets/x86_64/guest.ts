@@ -8,22 +8,29 @@ import { lazy } from '../../support/lazy.js';
 import type { Guest, QemuGuest, UnicornGuest } from '../guest.js';
 
 interface StubWriter {
+  readonly out: ByteBuffer;
   emit(signature: string, ...operands: number[]): void;
   /** The memory operand of the next instruction. */
   at(base: number, displacement: number): number;
 }
 
-/** A few baseline instructions that the IR cannot express. */
-export function x86Stub(write: (writer: StubWriter) => void): Uint8Array {
-  const encoder = new Encoder(new ByteBuffer(), FeatureSet.of(X86_64_FEATURES, []));
-  write({
+export function stubWriter(features: FeatureSet): StubWriter {
+  const encoder = new Encoder(new ByteBuffer(), features);
+  return {
+    out: encoder.out,
     emit: (signature, ...operands) => encoder.encode(row(signature), ...operands),
     at(base, displacement) {
       encoder.setMemory(base, NO_REGISTER, 0, displacement);
       return MEMORY;
     },
-  });
-  return encoder.out.toBytes();
+  };
+}
+
+/** A few baseline instructions that the IR cannot express. */
+export function x86Stub(write: (writer: StubWriter) => void): Uint8Array {
+  const writer = stubWriter(FeatureSet.of(X86_64_FEATURES, []));
+  write(writer);
+  return writer.out.toBytes();
 }
 
 const UC_ARCH_X86 = 4;
@@ -39,11 +46,8 @@ const UNICORN: UnicornGuest = {
   architecture: UC_ARCH_X86,
   mode: UC_MODE_64,
   programCounter: UC_X86_REG_RIP,
-  prepareCall(cpu, stack, argument, returnTo) {
-    cpu.write(stack - 8n, new Uint8Array(BigUint64Array.of(returnTo).buffer));
-    cpu.setRegister(UC_X86_REG_RSP, stack - 8n);
-    cpu.setRegister(UC_X86_REG_RDI, argument);
-  },
+  stackPointer: UC_X86_REG_RSP,
+  firstArgument: UC_X86_REG_RDI,
 };
 
 const QEMU: QemuGuest = {

@@ -60,5 +60,3 @@ export const LITERAL_REACH = LITERAL_DISTANCE.max;
 
 export const TO_LITERAL: Patch = (out, at, target) =>
   out.setU32(at, out.getU32(at) | bitsFor(LITERAL_DISTANCE, target - at));
-
-export const TABLE_ENTRY: Patch = (out, at, target, table) => out.setU32(at, target - table);

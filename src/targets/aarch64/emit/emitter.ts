@@ -22,7 +22,7 @@ import { FIRST_PREDICATE, FIRST_VECTOR, SCRATCH } from '../registers.js';
 import { ADD } from '../scalar/operands.js';
 import { SELECT_MASK } from '../vector/sve/masks.js';
 import { Assembler, NO_SECOND } from './assembler.js';
-import { B, JUMP, NOPS, TABLE_ENTRY } from './branches.js';
+import { B, JUMP, NOPS } from './branches.js';
 import { FrameEmitter } from './frames.js';
 import { threadLocalCode } from './thread-locals.js';
 
@@ -30,8 +30,6 @@ import { threadLocalCode } from './thread-locals.js';
 const STYLE: CodeStyle = {
   padding: NOPS,
   instructionAlign: 4,
-  functionAlign: 4,
-  loopAlign: 4,
   stackPointer: SP,
   zeroRegister: ZR,
 };
@@ -163,7 +161,7 @@ export class A64Emitter extends Emitter {
     asm.emit(LOAD_ENTRY, offset, SCRATCH, index);
     asm.emit(add, SCRATCH, SCRATCH, offset, 0);
     asm.emitOrdered(BR, SCRATCH);
-    code.writeTable(code.newLabel(), targets, 4, TABLE_ENTRY);
+    code.writeTable(code.newLabel(), targets);
   }
 
   /** A scalar may be updated into a vector, whose other lanes then do not matter. */

@@ -1,6 +1,7 @@
 import { type Row, row } from '../../../../isa/aarch64/rows.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
 import {
+  type Apply,
   absolute32,
   applyAbsolute64,
   applyRelative32,
@@ -8,8 +9,6 @@ import {
 } from '../../../object/word-relocations.js';
 
 /** ELF for the Arm 64-bit Architecture (aaelf64), section 5.7. */
-
-type Apply = RelocationKind['apply'];
 
 /** Puts `value` in the place of the last operand of `model`, which the instruction has clear. */
 function intoOperand(model: Row, value: (place: bigint, target: bigint) => bigint): Apply {

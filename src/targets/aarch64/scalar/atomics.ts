@@ -4,7 +4,7 @@ import { type Row, row } from '../../../../isa/aarch64/rows.js';
 import { Effect } from '../../../../isa/effects.js';
 import type { Label } from '../../../codegen/code-buffer.js';
 import { Opcode, Role } from '../../../codegen/opcode.js';
-import { type Ordering, orderingOf, type Update, updateOf } from '../../../ir/access.js';
+import { acquires, orderingOf, releases, type Update, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import type { Type } from '../../../ir/types.js';
@@ -26,13 +26,9 @@ const LOAD_ACQUIRE = family('ldar? Rt, [Xn|SP]');
 const STORE_RELEASE = family('stlr? Rt, [Xn|SP]');
 
 /** `a` for acquire and `l` for release, as mnemonics spell them. */
-const ORDER_LETTERS: Readonly<Record<Ordering, readonly [acquire: string, release: string]>> = {
-  relaxed: ['', ''],
-  acquire: ['a', ''],
-  release: ['', 'l'],
-  acq_rel: ['a', 'l'],
-  seq_cst: ['a', 'l'],
-};
+function orderLetters(aux: number): [acquire: string, release: string] {
+  return [acquires(aux) ? 'a' : '', releases(aux) ? 'l' : ''];
+}
 
 /** The instruction of `lse`, and what must first be done to its operand. */
 const SINGLE: Partial<Record<Update, readonly [name: string, preparation?: string]>> = {
@@ -64,7 +60,7 @@ function onRegisters(name: string, type: Type): Row {
 }
 
 function single(name: string, aux: number, type: Type): Row {
-  return sized(`${name}${ORDER_LETTERS[orderingOf(aux)].join('')}? Rs, Rt, [Xn|SP]`, type);
+  return sized(`${name}${orderLetters(aux).join('')}? Rs, Rt, [Xn|SP]`, type);
 }
 
 function selectLoadOrStore(s: A64Selector, node: Value): void {
@@ -171,7 +167,7 @@ function emitLoop(
 ): void {
   const { asm, code } = e;
   const type = e.body.type(e.value(0));
-  const [acquire, release] = ORDER_LETTERS[orderingOf(aux)];
+  const [acquire, release] = orderLetters(aux);
   const [again, done] = [code.mark(), code.newLabel()];
   asm.emit(sized(`ld${acquire}xr? Rt, [Xn|SP]`, type), old, pointer);
   asm.emit(sized(`st${release}xr? Ws, Rt, [Xn|SP]`, type), SCRATCH, change(type, done), pointer);

@@ -30,8 +30,6 @@ export function styleOf(set: InstructionSet): CodeStyle {
       for (let rest = count; rest > 0; rest -= align) encoderFor(set, out, BASELINE).encode(NOP);
     },
     instructionAlign: align,
-    functionAlign: align,
-    loopAlign: align,
     stackPointer: SP,
   };
 }

@@ -4,7 +4,7 @@ import { ByteBuffer } from '../../../../isa/byte-buffer.js';
 import { defaultIsa, isThumbOnly, type Target } from '../../../../isa/target.js';
 import type { ObjectArchitecture } from '../../../object/architecture.js';
 import { openCapstone, type Reference } from '../../../object/disassembler.js';
-import type { ElfSection } from '../../../object/elf/records.js';
+import { attributeSection, type ElfSection } from '../../../object/elf/records.js';
 import type { InstructionSet, ObjectCode } from '../../../object/object-code.js';
 import { ARM_RELOCATIONS } from './relocations.js';
 import { addIndexTables } from './unwind-index.js';
@@ -12,11 +12,9 @@ import { addIndexTables } from './unwind-index.js';
 const EM_ARM = 40;
 const EF_ARM_EABI_VER5 = 0x05000000;
 const [EF_ARM_ABI_FLOAT_SOFT, EF_ARM_ABI_FLOAT_HARD] = [0x200, 0x400];
-const SHT_ARM_ATTRIBUTES = 0x70000003;
 
 /** From the addenda to the ABI for the Arm Architecture, section 3.3. */
 const enum Tag {
-  File = 1,
   CpuArch = 6,
   CpuArchProfile = 7,
   ArmIsaUse = 8,
@@ -68,17 +66,9 @@ function attributesOf({ target, features }: ObjectCode): [Tag, number][] {
   ];
 }
 
-function attributeSection(code: ObjectCode): ElfSection {
-  const attributes = attributesOf(code).flatMap((pair) => (pair[1] === 0 ? [] : pair));
-  const vendor = new TextEncoder().encode('aeabi\0');
-  const fileBytes = 5 + attributes.length;
-  const out = new ByteBuffer();
-  out.u8('A'.charCodeAt(0));
-  out.u32(4 + vendor.length + fileBytes);
-  out.append([...vendor, Tag.File]);
-  out.u32(fileBytes);
-  out.append(attributes);
-  return { name: '.ARM.attributes', type: SHT_ARM_ATTRIBUTES, bytes: out.toBytes() };
+function attributes(code: ObjectCode): ElfSection {
+  const tags = attributesOf(code).flatMap((pair) => (pair[1] === 0 ? [] : pair));
+  return attributeSection('ARM', 'aeabi', tags);
 }
 
 /** A load into the program counter takes the instruction set from the address. */
@@ -105,7 +95,7 @@ export const ARM_OBJECTS: ObjectArchitecture = {
   addendsInPlace: true,
   elfFlags: ({ target }) =>
     EF_ARM_EABI_VER5 | (target.abi === 'aapcs-vfp' ? EF_ARM_ABI_FLOAT_HARD : EF_ARM_ABI_FLOAT_SOFT),
-  elfAttributes: attributeSection,
+  elfAttributes: attributes,
   mappingSymbol: (isCode, set) => (isCode ? (set === 't32' ? '$t' : '$a') : '$d'),
   pointerRelocation: () => ARM_RELOCATIONS.abs32,
   relativeRelocation: ARM_RELOCATIONS.rel32,

@@ -2,11 +2,9 @@ import { NO_FIT } from '../../../../isa/arm/fields.js';
 import type { InstructionSet } from '../../../../isa/arm/registers.js';
 import { row } from '../../../../isa/arm/rows.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
-import { applyAbsolute32 } from '../../../object/word-relocations.js';
+import { type Apply, applyAbsolute32 } from '../../../object/word-relocations.js';
 
 /** ELF for the Arm Architecture (aaelf32), section 5.6. A T32 target is an odd address. */
-
-type Apply = RelocationKind['apply'];
 
 /** Distances wrap, so every address is in reach. */
 const applyDistance: Apply = (view, offset, place, target) =>

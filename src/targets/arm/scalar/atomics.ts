@@ -1,6 +1,6 @@
 import { row } from '../../../../isa/arm/rows.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
-import { atomicAccess, type Ordering, orderingOf, updateOf } from '../../../ir/access.js';
+import { acquires, atomicAccess, orderingOf, releases, updateOf } from '../../../ir/access.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
@@ -21,24 +21,19 @@ import { access } from './memory.js';
 /** Atomic operations, with barriers where the C11 mapping for ARMv7 has them. */
 
 const [DMB_SHARED, DMB_SYSTEM] = [row('dmb ish'), row('dmb sy')];
-const RELEASES: readonly Ordering[] = ['release', 'acq_rel', 'seq_cst'];
-const ACQUIRES: readonly Ordering[] = ['acquire', 'acq_rel', 'seq_cst'];
 
 function barrier(s: ArmSelector): void {
   s.instruction(s.cpu.isMicrocontroller ? DMB_SYSTEM : DMB_SHARED, Mode.Opaque, NO_VALUE);
 }
 
-function fenced(
-  before: readonly Ordering[],
-  after: readonly Ordering[],
-  select: Rule['select'],
-): Rule {
+/** A load has no barrier before it, and a store has one after it only if it is `seq_cst`. */
+function fenced(select: Rule['select'], after = acquires): Rule {
   return {
     select(s, node) {
-      const ordering = orderingOf(s.body.aux(node));
-      if (before.includes(ordering)) barrier(s);
+      const aux = s.body.aux(node);
+      if (releases(aux) && s.body.op(node) !== Op.AtomicLoad) barrier(s);
       select(s, node);
-      if (after.includes(ordering)) barrier(s);
+      if (after(aux)) barrier(s);
     },
   };
 }
@@ -99,11 +94,12 @@ function selectExchange(s: ArmSelector, node: Value): void {
 }
 
 export const ATOMIC_RULES: Rules = {
-  [Op.AtomicLoad]: fenced([], ACQUIRES, selectLoad),
-  [Op.AtomicStore]: fenced(RELEASES, ['seq_cst'], (s, node) =>
-    access(s, storeOf(s.typeOf(s.right(node))), s.right(node), node),
+  [Op.AtomicLoad]: fenced(selectLoad),
+  [Op.AtomicStore]: fenced(
+    (s, node) => access(s, storeOf(s.typeOf(s.right(node))), s.right(node), node),
+    (aux) => orderingOf(aux) === 'seq_cst',
   ),
-  [Op.AtomicRmw]: fenced(RELEASES, ACQUIRES, selectUpdate),
-  [Op.Cmpxchg]: fenced(RELEASES, ACQUIRES, selectExchange),
+  [Op.AtomicRmw]: fenced(selectUpdate),
+  [Op.Cmpxchg]: fenced(selectExchange),
   [Op.Fence]: { select: barrier },
 };

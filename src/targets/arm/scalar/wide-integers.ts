@@ -1,7 +1,6 @@
 import { row } from '../../../../isa/arm/rows.js';
-import { sumWithCarry, twoWords } from '../../../codegen/legalise/carries.js';
+import { longProduct, sumWithCarry, twoWords, Wide } from '../../../codegen/legalise/carries.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
-import { fitsSignedHalf } from '../../../codegen/legalise/wide-integers.js';
 import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { IntCondition, negateInt, swapInt } from '../../../ir/conditions.js';
 import { constantBits, isAllOnes, isZero } from '../../../ir/constants.js';
@@ -32,20 +31,10 @@ const SMULL = row('smull Rl, Rh, Rn, Rm');
 const [UMLAL, SMLAL] = [row('umlal Rl, Rh, Rn, Rm'), row('smlal Rl, Rh, Rn, Rm')];
 const [SPLIT, JOIN] = [row('vmov Rt, Ru, Dm'), row('vmov Dd, Rt, Ru')];
 
-type Expansion = (b: Rewriter, x: Value, y: Value, node: Value) => Value | undefined;
-
-const multiply: Expansion = (b, x, y, node) => {
-  const [[xLow, xHigh], [yLow, yHigh]] = [b.halves(x), b.halves(y)];
-  if (isZero(b.body, yLow)) return undefined;
-  if (fitsSignedHalf(b, x) && fitsSignedHalf(b, y)) {
-    return twoWords(b, node, Code.SignedProduct, [xLow, yLow]);
-  }
-  const [low, high] = b.halves(twoWords(b, node, Code.UnsignedProduct, [xLow, yLow]));
-  return b.pair(I64, low, b.add(b.add(high, b.mul(xLow, yHigh)), b.mul(xHigh, yLow)));
-};
+type Expansion = (b: Rewriter, node: Value, x: Value, y: Value) => Value | undefined;
 
 /** A negative amount has a low byte of at least 32, so its term vanishes. */
-const shift: Expansion = (b, x, y, node) => {
+const shift: Expansion = (b, node, x, y) => {
   if (b.isLiteral(b.lowPart(y))) return undefined;
   const op = b.body.op(node);
   const amount = b.and(b.lowPart(y), b.int(I32, 63));
@@ -74,7 +63,7 @@ function compareHalves(b: Rewriter, condition: IntCondition, x: Value, y: Value)
 }
 
 /** The shared rule is better wherever one half decides. */
-const compare: Expansion = (b, x, y, node) => {
+const compare: Expansion = (b, node, x, y) => {
   const { body } = b;
   const condition: IntCondition = body.aux(node);
   if (b.isLiteral(b.highPart(x)) && b.isLiteral(b.highPart(y))) return undefined;
@@ -90,9 +79,9 @@ const compare: Expansion = (b, x, y, node) => {
 };
 
 const EXPANSIONS: Partial<Record<Op, Expansion>> = {
-  [Op.Add]: (b, _x, _y, node) => sumWithCarry(b, node, Code.Add),
-  [Op.Sub]: (b, _x, _y, node) => sumWithCarry(b, node, Code.Subtract),
-  [Op.Mul]: multiply,
+  [Op.Add]: sumWithCarry,
+  [Op.Sub]: sumWithCarry,
+  [Op.Mul]: longProduct,
   [Op.Shl]: shift,
   [Op.Lshr]: shift,
   [Op.Ashr]: shift,
@@ -103,11 +92,11 @@ export function expandWide(b: Rewriter, node: Value): Value | undefined {
   const { body } = b;
   const expansion = EXPANSIONS[body.op(node)];
   if (!expansion || body.sourceType(node) !== I64) return undefined;
-  return expansion(b, body.operand(node, 0), body.operand(node, 1), node);
+  return expansion(b, node, body.operand(node, 0), body.operand(node, 1));
 }
 
 /** The node with this code of which `low` and `high` are the two results, if there is one. */
-function sourceOf(b: Pick<Rewriter, 'body'>, code: Code, low: Value, high: Value): Value {
+function sourceOf(b: Pick<Rewriter, 'body'>, code: Code | Wide, low: Value, high: Value): Value {
   const { body } = b;
   if (body.op(low) !== Op.Result || body.aux(low) !== 0 || high !== low + 1) return NO_VALUE;
   const source = body.operand(low, 0);
@@ -135,8 +124,8 @@ export function expandBitcast(b: Rewriter, node: Value): Value | undefined {
 function accumulate(s: ArmSelector, node: Value, addend: number, term: number): boolean {
   const { body } = s;
   const [low, high] = [body.operand(node, term), body.operand(node, term + 1)];
-  const unsigned = sourceOf(s, Code.UnsignedProduct, low, high);
-  const product = unsigned || sourceOf(s, Code.SignedProduct, low, high);
+  const unsigned = sourceOf(s, Wide.UnsignedProduct, low, high);
+  const product = unsigned || sourceOf(s, Wide.SignedProduct, low, high);
   if (!product || !s.canFold(low, Op.Result) || !s.hasOneUse(high)) return false;
   const results = [body.result(node, 0), body.result(node, 1)];
   const sources = [...body.operands(node).slice(addend, addend + 2), ...body.operands(product)];
@@ -148,7 +137,7 @@ function selectSum(s: ArmSelector, node: Value): void {
   const { body } = s;
   const [xLow, xHigh, yLow, yHigh] = body.operands(node);
   const [low, high] = [body.result(node, 0), body.result(node, 1)];
-  const isAdd = body.aux(node) === Code.Add;
+  const isAdd = body.aux(node) === Wide.Add;
   if (isAdd && (accumulate(s, node, 0, 2) || accumulate(s, node, 2, 0))) return;
   const carries = s.isDemanded(high);
   const mode = carries ? Mode.SetsFlags : Mode.Plain;
@@ -162,7 +151,7 @@ function selectSum(s: ArmSelector, node: Value): void {
 function selectProduct(s: ArmSelector, node: Value): void {
   const [low, high] = [s.body.result(node, 0), s.body.result(node, 1)];
   const [left, right] = [s.left(node), s.right(node)];
-  const isSigned = s.body.aux(node) === Code.SignedProduct;
+  const isSigned = s.body.aux(node) === Wide.SignedProduct;
   if (!s.isDemanded(high)) s.emit(MUL, low, left, right);
   else if (isSigned && !s.isDemanded(low)) s.emit(SMMUL, high, left, right);
   else s.emit(isSigned ? SMULL : UMULL, low, high, left, right);
@@ -170,9 +159,9 @@ function selectProduct(s: ArmSelector, node: Value): void {
 
 export function selectMachineNode(s: ArmSelector, node: Value): void {
   const { body } = s;
-  const code: Code = body.aux(node);
-  if (code <= Code.Subtract) selectSum(s, node);
-  else if (code <= Code.SignedProduct) selectProduct(s, node);
+  const code = body.aux(node);
+  if (code <= Wide.Subtract) selectSum(s, node);
+  else if (code <= Wide.SignedProduct) selectProduct(s, node);
   else if (code === Code.Split) {
     s.emit(SPLIT, body.result(node, 0), body.result(node, 1), s.left(node));
   } else if (code === Code.Join) s.emit(JOIN, node, s.left(node), s.right(node));

@@ -108,5 +108,3 @@ export const UPPER_DISTANCE: Patch = (out, at, target) =>
   out.setU32(at, out.getU32(at) | FIELDS.Upper20.bitsOf(upperPart(target - at)));
 export const LOW_DISTANCE: Patch = (out, at, target, origin) =>
   out.setU32(at, out.getU32(at) | FIELDS.Imm12.bitsOf(target - origin));
-
-export const TABLE_ENTRY: Patch = (out, at, target, origin) => out.setU32(at, target - origin);

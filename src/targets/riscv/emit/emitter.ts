@@ -17,7 +17,7 @@ import { ADD, COPY_SIGN, JALR, LW, loadRow, SHIFT_ADDS, SLLI, storeRow } from '.
 import { RISCV_RELOCATIONS } from '../object/relocations.js';
 import { FIRST_FLOAT, SCRATCH } from '../registers.js';
 import { Assembler } from './assembler.js';
-import { NOPS, TABLE_ENTRY, WHOLE_JUMPS } from './branches.js';
+import { NOPS, WHOLE_JUMPS } from './branches.js';
 import { FrameEmitter, savedVectors } from './frames.js';
 import { SettingPlan, Step } from './setting-plan.js';
 import { threadLocalCode } from './thread-locals.js';
@@ -25,18 +25,14 @@ import { VectorEmitter } from './vectors.js';
 
 const UNIMP = row('unimp');
 
-function styleFor(align: number): CodeStyle {
-  return {
+const [COMPRESSED_STYLE, WHOLE_STYLE] = [2, 4].map(
+  (instructionAlign): CodeStyle => ({
     padding: NOPS,
-    instructionAlign: align,
-    functionAlign: align,
-    loopAlign: align,
+    instructionAlign,
     stackPointer: SP,
     zeroRegister: ZERO,
-  };
-}
-
-const [COMPRESSED_STYLE, WHOLE_STYLE] = [styleFor(2), styleFor(4)];
+  }),
+);
 
 export class RiscvEmitter extends Emitter {
   readonly asm: Assembler;
@@ -175,7 +171,7 @@ export class RiscvEmitter extends Emitter {
     asm.completeDistance(LW, sum, sum, table, origin);
     asm.encode(ADD, SCRATCH, SCRATCH, sum);
     asm.completeDistance(JALR, ZERO, SCRATCH, table, origin);
-    code.deferTable(table, targets, 4, TABLE_ENTRY);
+    code.deferTable(table, targets);
   }
 
   accessAt(found: Row, type: Type, register: number, base: number, offset: number): void {

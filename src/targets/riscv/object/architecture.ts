@@ -10,7 +10,7 @@ import type { Target } from '../../../../isa/target.js';
 import type { AbiName } from '../../../../isa/triples.js';
 import type { ObjectArchitecture } from '../../../object/architecture.js';
 import type { Disassembler } from '../../../object/disassembler.js';
-import type { ElfSection } from '../../../object/elf/records.js';
+import { attributeSection, type ElfSection } from '../../../object/elf/records.js';
 import type { ObjectCode } from '../../../object/object-code.js';
 import { bytesFromBits } from '../../../support/bits.js';
 import { RISCV_RELOCATIONS } from './relocations.js';
@@ -28,8 +28,7 @@ const ABI_FLAGS: Partial<Record<AbiName, number>> = {
   ilp32e: 8,
 };
 
-const SHT_RISCV_ATTRIBUTES = 0x70000003;
-const [TAG_FILE, TAG_STACK_ALIGN, TAG_ARCH, TAG_UNALIGNED_ACCESS] = [1, 4, 5, 6];
+const [TAG_STACK_ALIGN, TAG_ARCH, TAG_UNALIGNED_ACCESS] = [4, 5, 6];
 
 /** Only the extensions that the code can use, so that no linker meets one that it does not know. */
 function isaString({ target, features }: ObjectCode): string {
@@ -39,18 +38,10 @@ function isaString({ target, features }: ObjectCode): string {
 }
 
 function attributes(code: ObjectCode): ElfSection {
-  const text = (value: string): number[] => [...value, '\0'].map((each) => each.charCodeAt(0));
   const tags = [TAG_STACK_ALIGN, code.target.abi === 'ilp32e' ? 4 : 16];
-  tags.push(TAG_ARCH, ...text(isaString(code)));
+  tags.push(TAG_ARCH, ...new TextEncoder().encode(isaString(code)), 0);
   if (code.features.has('unaligned-scalar-mem')) tags.push(TAG_UNALIGNED_ACCESS, 1);
-  const vendor = text('riscv');
-  const out = new ByteBuffer();
-  out.u8('A'.charCodeAt(0));
-  out.u32(4 + vendor.length + 5 + tags.length);
-  out.append([...vendor, TAG_FILE]);
-  out.u32(5 + tags.length);
-  out.append(tags);
-  return { name: '.riscv.attributes', type: SHT_RISCV_ATTRIBUTES, bytes: out.toBytes() };
+  return attributeSection('riscv', 'riscv', tags);
 }
 
 /** It goes through t1, as the psABI's `tail` does. */

@@ -2,6 +2,7 @@ import { FIELDS, type Field } from '../../../../isa/riscv/fields.js';
 import { upperPart } from '../../../../isa/riscv/immediates.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
 import {
+  type Apply,
   applyAbsolute32,
   applyAbsolute64,
   applyRelative32,
@@ -18,12 +19,12 @@ const R_RISCV_PCREL_LO12_I = 24;
 const R_RISCV_PCREL_LO12_S = 25;
 const LOW_PART = { elfType: R_RISCV_PCREL_LO12_I, offset: 4 };
 
-function kind(name: string, elfType: number, apply: RelocationKind['apply']): RelocationKind {
+function kind(name: string, elfType: number, apply: Apply): RelocationKind {
   return { name: `R_RISCV_${name}`, elfType, via: 'symbol', apply };
 }
 
 /** Patches an `auipc`, and the immediate `low` of the instruction after it. */
-function pair(low: Field): RelocationKind['apply'] {
+function pair(low: Field): Apply {
   return (view, offset, place, target) => {
     const distance = Number(target - place);
     const add = (at: number, bits: number): void =>

@@ -5,7 +5,14 @@ import { ORDER_SUFFIXES } from '../../../../isa/riscv/integer-rows.js';
 import { ZERO } from '../../../../isa/riscv/registers.js';
 import { type Row, row } from '../../../../isa/riscv/rows.js';
 import { Opcode, Role } from '../../../codegen/opcode.js';
-import { type Ordering, orderingOf, type Update, updateOf } from '../../../ir/access.js';
+import {
+  acquires,
+  type Ordering,
+  orderingOf,
+  releases,
+  type Update,
+  updateOf,
+} from '../../../ir/access.js';
 import type { Value } from '../../../ir/body.js';
 import { IntCondition } from '../../../ir/conditions.js';
 import { integerConstant } from '../../../ir/constants.js';
@@ -21,13 +28,9 @@ import { selectLoad, selectStore } from './memory.js';
 const ACQUIRE = 2;
 const RELEASE = 1;
 
-const ORDER_BITS: Readonly<Record<Ordering, number>> = {
-  relaxed: 0,
-  acquire: ACQUIRE,
-  release: RELEASE,
-  acq_rel: ACQUIRE | RELEASE,
-  seq_cst: ACQUIRE | RELEASE,
-};
+function orderBits(access: number): number {
+  return (acquires(access) ? ACQUIRE : 0) | (releases(access) ? RELEASE : 0);
+}
 
 const FENCES: Readonly<Record<Ordering, Row | undefined>> = {
   relaxed: undefined,
@@ -72,11 +75,7 @@ function selectAtomicRmw(s: RiscvSelector, node: Value): void {
   const access = s.body.aux(node);
   const update = updateOf(access);
   const [pointer, value] = s.body.operands(node);
-  const found = atomicRow(
-    UPDATES[update] as string,
-    s.bitsOf(node),
-    ORDER_BITS[orderingOf(access)],
-  );
+  const found = atomicRow(UPDATES[update] as string, s.bitsOf(node), orderBits(access));
   s.emit(found, node, update === 'sub' ? s.emit(SUB, s.word(), X0, value) : value, pointer);
 }
 
@@ -84,11 +83,10 @@ function selectAtomicRmw(s: RiscvSelector, node: Value): void {
 const EXCHANGE_LOOP = new Opcode<RiscvEmitter>(
   [Role.EarlyDef, Role.Immediate, Role.Immediate, Role.Apart, Role.Apart, Role.Apart, Role.Apart],
   ({ asm, code }, old, access, bits, address, expected, wanted, mask) => {
-    const ordering = orderingOf(access);
-    const order = ORDER_BITS[ordering];
+    const order = orderBits(access);
     const isField = bits < 32;
     const [again, done] = [code.mark(), code.newLabel()];
-    const load = atomicRow('lr', bits, ordering === 'seq_cst' ? order : order & ACQUIRE);
+    const load = atomicRow('lr', bits, orderingOf(access) === 'seq_cst' ? order : order & ACQUIRE);
     const store = atomicRow('sc', bits, order & RELEASE);
     asm.encode(load, old, address);
     if (isField) asm.encode(AND, SCRATCH, old, mask);

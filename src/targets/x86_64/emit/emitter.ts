@@ -3,7 +3,7 @@ import { type Encoder, MEMORY, NO_REGISTER, RIP } from '../../../../isa/x86_64/e
 import { RSP } from '../../../../isa/x86_64/registers.js';
 import { type Row, row } from '../../../../isa/x86_64/rows.js';
 import type { PlacedCall } from '../../../codegen/calls/call-plan.js';
-import type { Label } from '../../../codegen/code-buffer.js';
+import { type Label, RELATIVE_32 } from '../../../codegen/code-buffer.js';
 import { type CodeStyle, Emitter } from '../../../codegen/emitter.js';
 import type { FrameArea } from '../../../codegen/frame.js';
 import type { MachineFunction } from '../../../codegen/machine-function.js';
@@ -22,15 +22,14 @@ import { loadForm, storeForm } from '../scalar/memory.js';
 import { maskLoad, maskStore } from '../vector/avx512/mask-registers.js';
 import { branchForms, JUMP, NOPS } from './branches.js';
 import { FrameEmitter, LEA_64, MOV_64 } from './frames.js';
-import { RELATIVE_32, RowEmitter } from './row-emitter.js';
+import { RowEmitter } from './row-emitter.js';
 import { threadLocalCode } from './thread-locals.js';
 import { findDirtyExits } from './upper-halves.js';
 
 const STYLE: CodeStyle = {
   padding: NOPS,
   instructionAlign: 1,
-  functionAlign: 16,
-  loopAlign: 16,
+  fastAlign: 16,
   stackPointer: RSP,
 };
 
@@ -146,7 +145,7 @@ export class X86Emitter extends Emitter {
     encoder.encode(row('movsxd r64, rm32'), offset, MEMORY);
     encoder.encode(row('add r64, rm64'), offset, base);
     encoder.encode(JMP_POINTER, offset);
-    code.deferTable(table, targets, 4, RELATIVE_32);
+    code.deferTable(table, targets);
   }
 
   simdFor(value: Value): SimdForms {

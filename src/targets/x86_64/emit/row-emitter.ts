@@ -1,8 +1,7 @@
 import type { FeatureSet } from '../../../../isa/features.js';
 import { BROADCAST, Encoder, MEMORY, NO_REGISTER, RIP } from '../../../../isa/x86_64/encoder.js';
-import type { Patch } from '../../../codegen/code-buffer.js';
-import type { Emitter } from '../../../codegen/emitter.js';
-import { IN_MEMORY } from '../../../codegen/emitter.js';
+import { RELATIVE_32 } from '../../../codegen/code-buffer.js';
+import { type Emitter, IN_MEMORY } from '../../../codegen/emitter.js';
 import type { FrameArea } from '../../../codegen/frame.js';
 import { Anchor } from '../../../codegen/opcode.js';
 import { areaOfSlot } from '../../../codegen/regalloc/allocation.js';
@@ -14,11 +13,6 @@ import { X86_64_RELOCATIONS } from '../object/relocations.js';
 import { FIRST_XMM, numberOf } from '../registers.js';
 import { LEA } from '../scalar/arithmetic.js';
 import { TwinEncoder } from '../vector/avx512/encoder.js';
-
-/** Adds the distance from `origin` to the 32 bits that are there. */
-export const RELATIVE_32: Patch = (out, at, target, origin) => {
-  out.setU32(at, out.getU32(at) + target - origin);
-};
 
 /** Encodes the opcodes that are one row, in each `Variant`. */
 export class RowEmitter {

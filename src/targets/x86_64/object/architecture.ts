@@ -3,6 +3,7 @@ import { RelocationType } from '../../../object/coff/file.js';
 import { type Disassembler, openCapstone, type Reference } from '../../../object/disassembler.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
 import { machORows } from '../../../object/macho/architecture.js';
+import { bytesFromBits } from '../../../support/bits.js';
 import { decodeNewer } from './newer-instructions.js';
 import { X86_64_RELOCATIONS as KINDS } from './relocations.js';
 
@@ -11,13 +12,6 @@ const SHT_X86_64_UNWIND = 0x70000001;
 const INT3 = 0xcc;
 /** `jmp [rip]`, which takes its destination from the eight bytes after it. */
 const JUMP_THROUGH_NEXT = [0xff, 0x25, 0, 0, 0, 0];
-
-function stub(destination: bigint): Uint8Array {
-  const bytes = new Uint8Array(JUMP_THROUGH_NEXT.length + 8);
-  bytes.set(JUMP_THROUGH_NEXT);
-  new DataView(bytes.buffer).setBigUint64(JUMP_THROUGH_NEXT.length, destination, true);
-  return bytes;
-}
 
 function findReference(text: string, offset: number, size: number): Reference | undefined {
   const branch = /^(?:j\w+|call) (0x[\da-f]+|\d+)$/.exec(text);
@@ -47,7 +41,7 @@ export const X86_64_OBJECTS: ObjectArchitecture = {
   relativeRelocation: KINDS.pc32,
   codePadding: INT3,
   nop: () => [0x90],
-  stub,
+  stub: (destination) => Uint8Array.of(...JUMP_THROUGH_NEXT, ...bytesFromBits(destination, 8)),
   openDisassembler,
   dwarf: {
     generalNumbers: [0, 2, 1, 3, 7, 6, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15],

@@ -30,16 +30,16 @@ export function floatForms(stem: string, rest = ''): FloatForms {
 const [MIN, MAX] = [floatForms('min'), floatForms('max')];
 const COMPARE = floatForms('cmp', ', imm8');
 
-/** The immediates of `cmpps` that SSE has. Four more conditions are these with operands swapped. */
-const PREDICATES: Partial<Record<FloatCondition, number>> = {
-  [FloatCondition.Oeq]: 0,
-  [FloatCondition.Olt]: 1,
-  [FloatCondition.Ole]: 2,
-  [FloatCondition.Uno]: 3,
-  [FloatCondition.Une]: 4,
-  [FloatCondition.Uge]: 5,
-  [FloatCondition.Ugt]: 6,
-  [FloatCondition.Ord]: 7,
+/** The immediates of `cmpps`. SSE has those below 8, and four more with the operands swapped. */
+// biome-ignore format: each with its negation
+export const FLOAT_PREDICATES: Readonly<Record<FloatCondition, number>> = {
+  [FloatCondition.Oeq]: 0, [FloatCondition.Une]: 4,
+  [FloatCondition.Olt]: 1, [FloatCondition.Uge]: 5,
+  [FloatCondition.Ole]: 2, [FloatCondition.Ugt]: 6,
+  [FloatCondition.Uno]: 3, [FloatCondition.Ord]: 7,
+  [FloatCondition.Ueq]: 8, [FloatCondition.One]: 12,
+  [FloatCondition.Ult]: 9, [FloatCondition.Oge]: 13,
+  [FloatCondition.Ule]: 10, [FloatCondition.Ogt]: 14,
 };
 
 export function hasPredicate(condition: FloatCondition): boolean {
@@ -50,11 +50,12 @@ export function hasPredicate(condition: FloatCondition): boolean {
 export function compareToMask(s: X86Selector, result: Value, fcmp: Value): Value {
   const { body } = s;
   const condition: FloatCondition = body.aux(fcmp);
-  const swaps = PREDICATES[condition] === undefined;
+  const swaps = FLOAT_PREDICATES[condition] >= 8 && hasPredicate(condition);
   const left = body.operand(fcmp, swaps ? 1 : 0);
   const row = COMPARE(s, body.type(left));
   const right = s.source(body.operand(fcmp, swaps ? 0 : 1), row);
-  return s.binary(row, result, left, right, PREDICATES[swaps ? swapFloat(condition) : condition]);
+  const predicate = FLOAT_PREDICATES[swaps ? swapFloat(condition) : condition];
+  return s.binary(row, result, left, right, predicate);
 }
 
 /**
@@ -113,13 +114,7 @@ function signMask(s: X86Selector, type: Type, inverted: boolean): Value {
 function withSignMask(signature: string, inverted: boolean): Rule {
   return {
     select(s, node) {
-      bitwise(
-        s,
-        signature,
-        node,
-        s.body.operand(node, 0),
-        signMask(s, s.body.type(node), inverted),
-      );
+      bitwise(s, signature, node, s.left(node), signMask(s, s.typeOf(node), inverted));
     },
   };
 }

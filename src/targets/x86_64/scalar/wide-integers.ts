@@ -1,8 +1,7 @@
-import { sumWithCarry, twoWords } from '../../../codegen/legalise/carries.js';
+import { longProduct, sumWithCarry, Wide } from '../../../codegen/legalise/carries.js';
 import type { Rewriter } from '../../../codegen/legalise/legality.js';
-import { fitsSignedHalf } from '../../../codegen/legalise/wide-integers.js';
 import type { Value } from '../../../ir/body.js';
-import { isInt32, isZero } from '../../../ir/constants.js';
+import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { atLeast32 } from '../forms.js';
@@ -13,32 +12,13 @@ import { ADC, ADD, arithmetic, IMUL, SBB, SUB, WIDE_IMUL, WIDE_MUL } from './ari
 
 /** i128 with the carry flag and long multiplies: first as `machine` nodes, then as instructions. */
 
-const enum Code {
-  Add,
-  Subtract,
-  UnsignedProduct,
-  SignedProduct,
-}
-
 const MULX = atLeast32('mulx r#, r#, rm#');
-
-function multiply(b: Rewriter, node: Value): Value | undefined {
-  const [x, y] = b.body.operands(node);
-  const [[xLow, xHigh], [yLow, yHigh]] = [b.halves(x), b.halves(y)];
-  if (isZero(b.body, yLow)) return undefined;
-  if (fitsSignedHalf(b, x) && fitsSignedHalf(b, y)) {
-    return twoWords(b, node, Code.SignedProduct, [xLow, yLow]);
-  }
-  const [low, high] = b.halves(twoWords(b, node, Code.UnsignedProduct, [xLow, yLow]));
-  return b.pair(Type.I128, low, b.add(b.add(high, b.mul(xLow, yHigh)), b.mul(xHigh, yLow)));
-}
 
 export function expandWide(b: Rewriter, node: Value): Value | undefined {
   if (b.typeOf(node) !== Type.I128) return undefined;
   const op = b.body.op(node);
-  if (op === Op.Mul) return multiply(b, node);
-  if (op !== Op.Add && op !== Op.Sub) return undefined;
-  return sumWithCarry(b, node, op === Op.Add ? Code.Add : Code.Subtract);
+  if (op === Op.Mul) return longProduct(b, node);
+  return op === Op.Add || op === Op.Sub ? sumWithCarry(b, node) : undefined;
 }
 
 function selectSum(s: X86Selector, node: Value, isAdd: boolean): void {
@@ -68,9 +48,9 @@ function selectProduct(s: X86Selector, node: Value, isSigned: boolean): void {
 export const WIDE_RULES: Rules = {
   [Op.Machine]: {
     select(s, node) {
-      const code: Code = s.body.aux(node);
-      if (code <= Code.Subtract) selectSum(s, node, code === Code.Add);
-      else selectProduct(s, node, code === Code.SignedProduct);
+      const code: Wide = s.body.aux(node);
+      if (code <= Wide.Subtract) selectSum(s, node, code === Wide.Add);
+      else selectProduct(s, node, code === Wide.SignedProduct);
     },
   },
 };

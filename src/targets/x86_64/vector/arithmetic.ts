@@ -6,7 +6,7 @@ import type { Body, Value } from '../../../ir/body.js';
 import { integerConstant, uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { hasTrait, Trait } from '../../../ir/operations.js';
-import { laneBits, laneCount, Type, widened } from '../../../ir/types.js';
+import { laneBits, Type, widened } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
@@ -22,6 +22,7 @@ import {
   defineEitherWay,
   type Expansion,
   type Expansions,
+  eachLane,
   hasIntegerForms,
   hasWordForms,
   inLanes,
@@ -233,14 +234,13 @@ const highProduct: Expansion = (b, node, cpu) => {
     const correction = b.add(b.and(b.shiftSigned(x, 31), y), b.and(b.shiftSigned(y, 31), x));
     return b.sub(b.umulh(x, y), correction);
   }
-  const lanes = Array.from({ length: laneCount(type) }, (_, at) => at);
-  const odds = lanes.map((at) => at | 1);
+  const odds = eachLane(type, (at) => at | 1);
   const [oddX, oddY] = [x, y].map((each) =>
     uniformBits(b.body, each) === undefined ? b.shuffle(each, each, odds) : each,
   );
   const product = (left: Value, right: Value): Value =>
     machine(b, cpu, isSigned ? 'pmuldq x, xm128' : PMULUDQ, type, left, right);
-  const highs = lanes.map((at) => (at | 1) + (at & 1) * lanes.length);
+  const highs = eachLane(type, (at, count) => (at | 1) + (at & 1) * count);
   return b.shuffle(product(x, y), product(oddX, oddY), highs);
 };
 

@@ -12,6 +12,7 @@ import {
   isMask,
   isVector,
   laneBits,
+  laneCount,
   Type,
   vectorOf,
 } from '../../../ir/types.js';
@@ -48,6 +49,12 @@ export function operandKinds(bits: number): readonly [string, string] {
 /** The vector of `lane`s that is as large as `type`. */
 export function inLanes(type: Type, lane: Type): Type {
   return vectorOf(lane, bitWidth(type) / laneBits(lane));
+}
+
+/** The indices of a shuffle that makes `type`. */
+export function eachLane(type: Type, index: (at: number, count: number) => number): number[] {
+  const length = laneCount(type);
+  return Array.from({ length }, (_, at) => index(at, length));
 }
 
 /** 0 for lanes of 8 bits, up to 3 for 64. */
@@ -112,12 +119,8 @@ function defineByForm(
     const right = x === y ? inRegister(s, y) : vectorSource(s, y, row);
     return s.binary(row, result, inRegister(s, x), right, immediate);
   }
-  return s.unary(
-    row,
-    result,
-    row.memoryAt === 1 ? vectorSource(s, x, row) : inRegister(s, x),
-    immediate,
-  );
+  const source = row.memoryAt === 1 ? vectorSource(s, x, row) : inRegister(s, x);
+  return s.unary(row, result, source, immediate);
 }
 
 /** `result = signature(x, y)`, with the last source in memory where that pays. */

@@ -18,6 +18,7 @@ import {
   define,
   type Expansion,
   type Expansions,
+  eachLane,
   formFor,
   isLoneLane,
   isLong,
@@ -38,10 +39,6 @@ const STORE_LANE = ['b r32m8', 'w m16', 'd rm32', 'q rm64'].map((rest) => `pextr
 
 function hasLaneMoves(cpu: Cpu, type: Type): boolean {
   return !isFloat(type) && (cpu.sse41 || laneBits(type) === 16);
-}
-
-function eachLane(type: Type, index: (at: number) => number): number[] {
-  return Array.from({ length: laneCount(type) }, (_, at) => index(at));
 }
 
 /** Defines `result` as the low 32 or 64 bits of an integer, and zeros above them. */
@@ -78,16 +75,8 @@ function selectSplat(s: X86Selector, node: Value): void {
     return;
   }
   const first = inFirstLane(s, scalar);
-  s.alias(
-    node,
-    shuffleLanes(
-      s,
-      first,
-      first,
-      eachLane(type, () => 0),
-      type,
-    ),
-  );
+  const indices = eachLane(type, () => 0);
+  s.alias(node, shuffleLanes(s, first, first, indices, type));
 }
 
 /** The integer of 4 or 8 bytes that a vector literal repeats, or `NO_VALUE`. */
@@ -178,12 +167,8 @@ function selectExtract(s: X86Selector, node: Value): void {
     s.unary(formFor(cpu, EXTRACT[laneRank(type)], type), node, vector, lane);
     return;
   }
-  const first = shuffleLanes(
-    s,
-    vector,
-    vector,
-    eachLane(type, (at) => (at === 0 ? lane : ANY)),
-  );
+  const indices = eachLane(type, (at) => (at === 0 ? lane : ANY));
+  const first = shuffleLanes(s, vector, vector, indices);
   const move = laneBits(type) === 64 ? 'movq rm64, x' : 'movd rm32, x';
   if (isFloat(type)) s.alias(node, first);
   else s.unary(formFor(cpu, move, type), node, first);

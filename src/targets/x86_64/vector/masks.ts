@@ -2,7 +2,7 @@
 
 import { ON_OR_OFF } from '../../../analysis/ranges.js';
 import type { Value } from '../../../ir/body.js';
-import { FloatCondition, IntCondition } from '../../../ir/conditions.js';
+import { type FloatCondition, IntCondition } from '../../../ir/conditions.js';
 import { isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { asInteger, bitWidth, isFloat, laneBits, maskFor, Type } from '../../../ir/types.js';
@@ -10,7 +10,7 @@ import { inMaskRegister } from '../cpu.js';
 import { Variant } from '../instructions.js';
 import type { Rule, Rules } from '../rules.js';
 import { readFlag, selectByFlags } from '../scalar/conditions.js';
-import { compareToMask, hasPredicate, selectMinOrMax } from '../scalar/floats.js';
+import { compareToMask, FLOAT_PREDICATES, hasPredicate, selectMinOrMax } from '../scalar/floats.js';
 import type { X86Selector } from '../selector.js';
 import {
   BYTES,
@@ -70,20 +70,14 @@ const COMPARE_INTEGERS: Rule = {
   },
 };
 
-/** The immediates that AVX adds for the two conditions that SSE lacks. */
-const VEX_PREDICATES: Readonly<Record<number, number>> = {
-  [FloatCondition.Ueq]: 8,
-  [FloatCondition.One]: 12,
-};
-
 const COMPARE_FLOATS: Rule = {
   when: (body, node, cpu) => cpu.avx || hasPredicate(body.aux(node)),
   select(s, node) {
-    const condition = s.body.aux(node);
+    const condition: FloatCondition = s.body.aux(node);
     const [x, y] = s.body.operands(node);
     const signature = `cmpp${laneBits(s.body.type(node)) === 32 ? 's' : 'd'} x, xm128, imm8`;
     if (hasPredicate(condition)) compareToMask(s, node, node);
-    else define(s, signature, node, x, y, VEX_PREDICATES[condition]);
+    else define(s, signature, node, x, y, FLOAT_PREDICATES[condition]);
   },
 };
 

@@ -5,7 +5,7 @@ import type { Rewriter } from '../../../codegen/legalise/legality.js';
 import type { Body, Value } from '../../../ir/body.js';
 import { uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
-import { bitWidth, halved, laneBits, laneCount, Type, widened } from '../../../ir/types.js';
+import { bitWidth, halved, laneBits, Type, widened } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
 import type { Rule, Rules } from '../rules.js';
 import type { X86Selector } from '../selector.js';
@@ -15,6 +15,7 @@ import {
   define,
   type Expansion,
   type Expansions,
+  eachLane,
   hasIntegerForms,
   inLanes,
   isLong,
@@ -30,11 +31,7 @@ import { type Extension, extensionOf, isFollowedBy, isWithin } from './widening.
 /** A long pack works on each 128 bits, and so leaves the qwords of its operands interleaved. */
 function inOrder(s: X86Selector, packed: Value): Value {
   const qwords = inLanes(s.body.type(packed), Type.I64);
-  const count = laneCount(qwords);
-  const indices = Array.from(
-    { length: count },
-    (_, at) => ((2 * at) % count) + Number(2 * at >= count),
-  );
+  const indices = eachLane(qwords, (at, count) => ((2 * at) % count) + Number(2 * at >= count));
   return shuffleLanes(s, packed, packed, indices, qwords);
 }
 
@@ -132,12 +129,8 @@ function packInRange(b: Rewriter, op: Op, type: Type, parts: readonly Value[]): 
     return undefined;
   const saturates = (clamp: Op, limit: bigint): boolean =>
     Number(limit) === range[Number(clamp === Op.Smin)];
-  return packed(
-    b,
-    op,
-    type,
-    parts.map((part) => unclamped(body, part, saturates)),
-  );
+  const raw = parts.map((part) => unclamped(body, part, saturates));
+  return packed(b, op, type, raw);
 }
 
 /** Clamps to a tight range after the pack: on half as many vectors, where the next pack sees it. */
@@ -157,12 +150,8 @@ function clampAfterPack(b: Rewriter, type: Type, parts: readonly Value[]): Value
   if (least === undefined || greatest === undefined || least > greatest) return undefined;
   if (clamps.some((clamp) => clamp.least !== least || clamp.greatest !== greatest))
     return undefined;
-  const words = packed(
-    b,
-    Op.SnarrowSat,
-    type,
-    clamps.map(({ raw }) => raw),
-  );
+  const raws = clamps.map(({ raw }) => raw);
+  const words = packed(b, Op.SnarrowSat, type, raws);
   return b.smin(b.smax(words, b.int(type, least)), b.int(type, greatest));
 }
 
@@ -212,7 +201,7 @@ const narrow: Expansion = (b, node, cpu) => {
     return packed(b, Op.UnarrowSat, type, masked);
   }
   if (laneBits(type) === 16 && !cpu.ssse3) return undefined;
-  const evens = Array.from({ length: laneCount(type) }, (_, at) => 2 * at);
+  const evens = eachLane(type, (at) => 2 * at);
   return b.shuffle(b.bitcast(x, type), b.bitcast(y, type), evens);
 };
 

@@ -4,7 +4,15 @@ import { accessAtOffset, isVolatile } from '../../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth, integerOfBits, laneBits, Type, vectorOf } from '../../../ir/types.js';
-import { BYTES, emitBefore, inLanes, isLoneLane, isLong, withoutBitcasts } from './instructions.js';
+import {
+  BYTES,
+  eachLane,
+  emitBefore,
+  inLanes,
+  isLoneLane,
+  isLong,
+  withoutBitcasts,
+} from './instructions.js';
 
 /** The load that gives the first `end` bytes of `vector` and may be repeated, or `NO_VALUE`. */
 export function loadBehind(body: Body, vector: Value, end: number): Value {
@@ -44,7 +52,7 @@ export function bytesFrom(b: Rewriter, vector: Value, offset: number, size: numb
   }
   // Whole dwords rotate, which needs no copy; anything smaller shifts.
   const bytes = b.bitcast(vector, BYTES);
-  const indices = Array.from({ length: 16 }, (_, at) => at + offset);
+  const indices = eachLane(BYTES, (at) => at + offset);
   return b.shuffle(bytes, offset % 4 === 0 ? bytes : b.int(BYTES, 0), indices);
 }
 

@@ -13,6 +13,7 @@ import {
   define,
   type Expansion,
   type Expansions,
+  eachLane,
   emitBefore,
   hasIntegerForms,
   inLanes,
@@ -51,10 +52,7 @@ export function shiftQwordsSigned(s: X86Selector, x: Value, amount: number): Val
   let lower = upper;
   if (amount < 32) lower = shifted('psrlq x, imm8', amount);
   else if (amount < 63) lower = shifted('psrad x, imm8', amount - 32);
-  const count = laneCount(dwords);
-  const indices = Array.from({ length: count }, (_, at) =>
-    at & 1 ? count + at : at + Number(amount >= 32),
-  );
+  const indices = eachLane(dwords, (at, count) => at + (at & 1 ? count : Number(amount >= 32)));
   return shuffleLanes(s, lower, upper, indices, dwords);
 }
 
@@ -118,7 +116,7 @@ function shiftEachLane(b: Rewriter, cpu: Cpu, node: Value): Value {
   const type = body.type(node);
   const [x, y] = body.operands(node);
   const count = laneCount(type);
-  const lanes = Array.from({ length: count }, (_, lane) => lane);
+  const lanes = eachLane(type, (lane) => lane);
   const amounts = b.and(y, b.like(y, laneBits(type) - 1));
   const literals = body.op(amounts) === Op.Const ? constantLanes(body, amounts) : undefined;
   const shifts = lanes.map((lane) => {
@@ -164,10 +162,7 @@ const rotate: Expansion = (b, node, cpu) => {
   if (amount % 8 !== 0 || !(cpu.ssse3 || amount % 32 === 0)) return undefined;
   const step = (body.op(node) === Op.Rotr ? amount : -amount) / 8;
   const bytes = b.bitcast(body.operand(node, 0), inLanes(type, Type.I8));
-  const indices = Array.from(
-    { length: size * laneCount(type) },
-    (_, at) => (at & -size) + ((at + step) & (size - 1)),
-  );
+  const indices = eachLane(b.typeOf(bytes), (at) => (at & -size) + ((at + step) & (size - 1)));
   return b.bitcast(b.shuffle(bytes, bytes, indices), type);
 };
 

@@ -13,6 +13,7 @@ import type { Cpu } from '../cpu.js';
 import {
   type Expansion,
   type Expansions,
+  eachLane,
   hasIntegerForms,
   isLong,
   LANE_LETTERS,
@@ -76,7 +77,7 @@ function unpack(b: Rewriter, { op, source, offset }: Extension, type: Type): Val
   const zero = b.int(from, 0);
   const upper = op === Op.Sext ? b.sext(b.icmp('slt', lanes, zero), from) : zero;
   const first = isHigh ? count >> 1 : 0;
-  const indices = Array.from({ length: count }, (_, at) => first + (at >> 1) + (at & 1) * count);
+  const indices = eachLane(from, (at) => first + (at >> 1) + (at & 1) * count);
   return b.bitcast(b.shuffle(lanes, upper, indices), type);
 }
 

@@ -1,7 +1,7 @@
 /** Making masks in mask registers, and choosing by them. */
 import { type Body, NO_VALUE, type Value } from '../../../../ir/body.js';
 import {
-  FloatCondition,
+  type FloatCondition,
   IntCondition,
   negateFloat,
   negateInt,
@@ -24,7 +24,7 @@ import { type Cpu, inMaskRegister } from '../../cpu.js';
 import { evexForm, type Form, precisionOf } from '../../forms.js';
 import { Variant } from '../../instructions.js';
 import { selectByFlags } from '../../scalar/conditions.js';
-import { selectMinOrMax } from '../../scalar/floats.js';
+import { FLOAT_PREDICATES, selectMinOrMax } from '../../scalar/floats.js';
 import { formFor, LANE_LETTERS, laneRank, selectMachine, vectorSource } from '../instructions.js';
 import { comparedWithZero } from '../mask-tests.js';
 import { maskedMove } from '../masked.js';
@@ -41,8 +41,9 @@ function readsMask(body: Body, node: Value, cpu: Cpu): boolean {
 
 /** An instruction named by its lanes: with a letter for integers, or `ps` or `pd` for floats. */
 function laneForm(s: EvexSelector, stem: string, operands: string, type: Type): Form {
-  const floatName = `${stem}p${laneBits(type) === 32 ? 's' : 'd'}`;
-  const name = isFloat(type) ? floatName : `p${stem}${LANE_LETTERS[laneRank(type)]}`;
+  const name = isFloat(type)
+    ? `${stem}p${precisionOf(type)}`
+    : `p${stem}${LANE_LETTERS[laneRank(type)]}`;
   return formFor(s.cpu, `${name} ${operands}`, type);
 }
 
@@ -50,17 +51,6 @@ function laneForm(s: EvexSelector, stem: string, operands: string, type: Type): 
 
 /** The immediates of `vpcmp` and `vpcmpu`, by `IntCondition`. */
 const INTEGER_PREDICATES = [0, 4, 1, 5, 6, 2, 1, 5, 6, 2];
-
-// biome-ignore format: each with its negation
-const FLOAT_PREDICATES: Readonly<Record<FloatCondition, number>> = {
-  [FloatCondition.Oeq]: 0, [FloatCondition.Une]: 4,
-  [FloatCondition.Olt]: 1, [FloatCondition.Uge]: 5,
-  [FloatCondition.Ole]: 2, [FloatCondition.Ugt]: 6,
-  [FloatCondition.Uno]: 3, [FloatCondition.Ord]: 7,
-  [FloatCondition.Ueq]: 8, [FloatCondition.One]: 12,
-  [FloatCondition.Ult]: 9, [FloatCondition.Oge]: 13,
-  [FloatCondition.Ule]: 10, [FloatCondition.Ogt]: 14,
-};
 
 function compare(s: EvexSelector, node: Value): void {
   const { body } = s;
