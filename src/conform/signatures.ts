@@ -1,8 +1,7 @@
 /** Random C signatures, and the simpler ones that a failing one may shrink to. */
 
-import { layoutOf } from '../../abi/layout.js';
 import type { Target } from '../../isa/target.js';
-import { cType } from '../ir/c-types.js';
+import { layoutIn } from '../ir/c-types.js';
 import type { Parameter } from '../ir/items.js';
 import { Module } from '../ir/module.js';
 import type { CallShape } from '../ir/text/call-text.js';
@@ -90,7 +89,7 @@ class Generator {
 
   private modestAggregate(): Aggregate {
     const type = this.aggregate(0);
-    const { size } = layoutOf(cType(new Module(this.target), type), this.target);
+    const { size } = layoutIn(new Module(this.target), type);
     return size <= LARGEST_AGGREGATE ? type : this.modestAggregate();
   }
 

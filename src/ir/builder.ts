@@ -1,8 +1,7 @@
-import { layoutOf } from '../../abi/layout.js';
 import type { DiagnosticCode } from '../support/diagnostic-codes.js';
 import { fail } from '../support/diagnostics.js';
 import { type Block, Body, ENTRY, type Value } from './body.js';
-import { cType } from './c-types.js';
+import { layoutIn } from './c-types.js';
 import { isAllOnes } from './constants.js';
 import { ControlFlow } from './control-flow.js';
 import { FaultList } from './fault-list.js';
@@ -63,7 +62,7 @@ export class FunctionBuilder extends InstructionBuilder {
 
   /** Where a field lies in a struct or union, in bytes. */
   offsetOf(type: Aggregate, field: number): number {
-    const { offsets } = layoutOf(cType(this.module, type), this.module.target);
+    const { offsets } = layoutIn(this.module, type);
     const fix = `use 0 to ${offsets.length - 1}`;
     return offsets[field] ?? this.refuse('out-of-range', `there is no field ${field}; ${fix}`);
   }

@@ -1,5 +1,13 @@
+import { layoutOf } from '../../abi/layout.js';
 import { placeCall } from '../../abi/place.js';
-import type { CallPlacement, CParameter, CScalar, CSignature, CType } from '../../abi/types.js';
+import type {
+  CallPlacement,
+  CParameter,
+  CScalar,
+  CSignature,
+  CType,
+  Layout,
+} from '../../abi/types.js';
 import type { Parameter, Signature } from './items.js';
 import type { Module } from './module.js';
 import { type FieldType, isFloat, isMask, isNative, isVector, laneType, Type } from './types.js';
@@ -25,6 +33,10 @@ export function cType(module: Module, type: FieldType): CType {
   }
   if (type.kind === 'array') return { ...type, element: cType(module, type.element) };
   return { ...type, fields: type.fields.map((field) => cType(module, field)) };
+}
+
+export function layoutIn(module: Module, type: FieldType): Layout {
+  return layoutOf(cType(module, type), module.target);
 }
 
 /** Where a call's values go. */

@@ -350,3 +350,8 @@ function methodFor(method: RowMethod): (...args: never[]) => Value | undefined {
 function pick(values: readonly Value[], positions: readonly number[]): Value[] {
   return positions.map((at) => values[at]);
 }
+
+/** A `bitcast`, unless `value` has that type already. */
+export function reinterpret(b: InstructionBuilder, value: Value, type: Type): Value {
+  return b.typeOf(value) === type ? value : b.bitcast(value, type);
+}

@@ -55,12 +55,8 @@ function sharedBy(module: Module, options: CompileOptions): Shared {
   };
 }
 
-/** A verified module as an object, with `stubs` for some declarations. It is left as it was. */
-export function generateCode(
-  source: Module,
-  options: CompileOptions = {},
-  stubs: readonly MachineCode[] = [],
-): ObjectCode {
+/** A verified module as an object. It is left as it was. */
+export function generateCode(source: Module, options: CompileOptions = {}): ObjectCode {
   const runner = new Runner(PASSES, options);
   const module = settle(source, options.cpu).fork();
   const optimiser = new Optimiser(module, sharedBy(module, options), runner);
@@ -81,7 +77,7 @@ export function generateCode(
   runner.reportTimes();
   functions.sort((a, b) => a.item.index - b.item.index);
   return inStage('laying out the object', undefined, () =>
-    assemble(module, descriptorOf(module.target).objects, [...functions, ...stubs], used, options),
+    assemble(module, descriptorOf(module.target).objects, functions, used, options),
   );
 }
 

@@ -1,8 +1,7 @@
-import { layoutOf } from '../../abi/layout.js';
 import type { AbiName } from '../../isa/triples.js';
 import type { Value } from '../ir/body.js';
 import { FunctionBuilder } from '../ir/builder.js';
-import { cType } from '../ir/c-types.js';
+import { layoutIn } from '../ir/c-types.js';
 import {
   type FunctionItem,
   hasNativeWidth,
@@ -57,7 +56,7 @@ export function slotsOf(module: Module, signature: Signature): Slots {
   const params = signature.params.map(slotFor);
   const results = signature.results.map((result) => {
     if (typeof result.type === 'number') return slotFor(result);
-    const { size } = layoutOf(cType(module, result.type), module.target);
+    const { size } = layoutIn(module, result.type);
     return { ...slotFor(result), copyBytes: size };
   });
   return { params, results, frameBytes };

@@ -8,12 +8,13 @@
 import type { Layout } from '../../../abi/types.js';
 import type { CallSite, Value } from '../../ir/body.js';
 import { FunctionBuilder } from '../../ir/builder.js';
+import { layoutIn } from '../../ir/c-types.js';
 import type { InstructionBuilder } from '../../ir/instruction-builder.js';
 import type { FunctionItem, Parameter } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
 import type { Place } from '../../ir/source-map.js';
 import { Type } from '../../ir/types.js';
-import { layoutIn, type PlacedSignature } from './placed-signature.js';
+import type { PlacedSignature } from './placed-signature.js';
 import { read } from './receive.js';
 import { write } from './send.js';
 

@@ -4,6 +4,7 @@ import type { Convention } from '../../../abi/convention.js';
 import type { AbiRegister } from '../../../abi/types.js';
 import type { Value } from '../../ir/body.js';
 import type { InstructionBuilder } from '../../ir/instruction-builder.js';
+import { reinterpret } from '../../ir/instruction-builder.js';
 import type { Parameter } from '../../ir/items.js';
 import {
   asInteger,
@@ -71,10 +72,6 @@ export function arrivalType(
   const type = carrierType(param.type, register, size);
   const isLoose = convention.extendsInt32 && type === Type.I32 && param.extension !== 'sext';
   return isLoose ? Type.I64 : type;
-}
-
-function reinterpret(b: InstructionBuilder, value: Value, type: Type): Value {
-  return b.typeOf(value) === type ? value : b.bitcast(value, type);
 }
 
 /** The bytes of a scalar or vector from `offset` on, as a value of `type`. */

@@ -1,7 +1,6 @@
 /** A signature's placement, with what lowering asks of it worked out once. */
 
 import type { Convention } from '../../../abi/convention.js';
-import { layoutOf } from '../../../abi/layout.js';
 import { abiFor, CONVENTIONS, placeCall } from '../../../abi/place.js';
 import type {
   AbiRegister,
@@ -12,10 +11,10 @@ import type {
 } from '../../../abi/types.js';
 import type { Target } from '../../../isa/target.js';
 import type { AbiName } from '../../../isa/triples.js';
-import { cSignature, cType } from '../../ir/c-types.js';
+import { cSignature, layoutIn } from '../../ir/c-types.js';
 import { type Parameter, type Signature, valueTypeOf } from '../../ir/items.js';
 import type { Module } from '../../ir/module.js';
-import { type FieldType, isNative, TYPE_LIMIT } from '../../ir/types.js';
+import { isNative, TYPE_LIMIT } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import { checkFrameSize } from '../frame.js';
 import { arrivalType } from './pieces.js';
@@ -89,10 +88,6 @@ function keyOf(list: readonly Parameter[]): number | undefined {
     key = key * TYPE_LIMIT + type;
   }
   return Number.isSafeInteger(key) ? key : undefined;
-}
-
-export function layoutIn(module: Module, type: FieldType): Layout {
-  return layoutOf(cType(module, type), module.target);
 }
 
 /** What the hidden result pointer points to. */

@@ -2,6 +2,7 @@
 
 import type { AbiRegister, Piece, ValuePlacement } from '../../../abi/types.js';
 import type { Value } from '../../ir/body.js';
+import { layoutIn } from '../../ir/c-types.js';
 import type { InstructionBuilder } from '../../ir/instruction-builder.js';
 import type { Parameter } from '../../ir/items.js';
 import { Op } from '../../ir/op.js';
@@ -17,7 +18,7 @@ import {
   type Part,
   storedType,
 } from './pieces.js';
-import { layoutIn, type PlacedSignature } from './placed-signature.js';
+import type { PlacedSignature } from './placed-signature.js';
 
 /** Gives the value that has arrived in `register`. It is asked once for each, in order. */
 export type RegisterSource = (register: AbiRegister, type: Type) => Value;

@@ -2,6 +2,7 @@
 
 import type { Piece, ValuePlacement } from '../../../abi/types.js';
 import { NO_VALUE, SCALABLE_SLOT, type Value } from '../../ir/body.js';
+import { layoutIn } from '../../ir/c-types.js';
 import type { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { type Parameter, valueTypeOf } from '../../ir/items.js';
 import { Op } from '../../ir/op.js';
@@ -16,7 +17,7 @@ import {
   loadExactly,
   toStored,
 } from './pieces.js';
-import { layoutIn, type PlacedSignature, resultsLayout } from './placed-signature.js';
+import { type PlacedSignature, resultsLayout } from './placed-signature.js';
 
 const POINTER: Parameter = { type: Type.Ptr };
 

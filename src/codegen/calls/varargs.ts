@@ -4,7 +4,7 @@ import type { PointerVaList, StructVaList } from '../../../abi/convention.js';
 import { type ExtraRule, extraRule } from '../../../abi/place.js';
 import type { AbiRegister } from '../../../abi/types.js';
 import type { Value } from '../../ir/body.js';
-import { cType } from '../../ir/c-types.js';
+import { cType, layoutIn } from '../../ir/c-types.js';
 import type { InstructionBuilder } from '../../ir/instruction-builder.js';
 import type { Parameter } from '../../ir/items.js';
 import { Op } from '../../ir/op.js';
@@ -12,7 +12,7 @@ import { type Aggregate, Type, vectorOf } from '../../ir/types.js';
 import { alignUp } from '../../support/bits.js';
 import type { CallPlan } from './call-plan.js';
 import { alignAt, copyBytes } from './pieces.js';
-import { layoutIn, type PlacedSignature } from './placed-signature.js';
+import type { PlacedSignature } from './placed-signature.js';
 import { incomingAddress, type RegisterSource, read } from './receive.js';
 
 /** A struct `va_list` finds each float register in this many bytes. */

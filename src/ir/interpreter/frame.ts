@@ -1,9 +1,6 @@
-import { layoutOf } from '../../../abi/layout.js';
-import type { Layout } from '../../../abi/types.js';
 import { type Body, ENTRY, type Value } from '../body.js';
-import { cType } from '../c-types.js';
+import { layoutIn } from '../c-types.js';
 import type { Parameter } from '../items.js';
-import type { Module } from '../module.js';
 import { UndefinedBehaviour } from './integers.js';
 import type { Memory } from './memory.js';
 
@@ -14,10 +11,6 @@ export type Passed = bigint | Uint8Array;
 const LINKAGE_BYTES = 16;
 /** Fresh stack is not zero, so that code which counts on that fails here too. */
 const JUNK = 0xa5;
-
-export function layoutOfParameter(module: Module, { type }: Parameter): Layout {
-  return layoutOf(cType(module, type), module.target);
-}
 
 /** One activation of a function. Making it takes its part of the stack. */
 export class Frame {
@@ -86,7 +79,7 @@ export class Frame {
 
   private areaFor(param: Parameter): bigint {
     if (typeof param.type === 'number') return 0n;
-    const { size, align } = layoutOfParameter(this.body.module, param);
+    const { size, align } = layoutIn(this.body.module, param.type);
     return this.allocate(size, align);
   }
 

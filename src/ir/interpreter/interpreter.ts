@@ -2,6 +2,7 @@ import { isPowerOfTwo } from '../../support/bits.js';
 import type { DiagnosticCode } from '../../support/diagnostic-codes.js';
 import { fail } from '../../support/diagnostics.js';
 import type { Body, Value } from '../body.js';
+import { layoutIn } from '../c-types.js';
 import { constantBits, constantLanes } from '../constants.js';
 import { isKnownTrue } from '../features.js';
 import {
@@ -17,7 +18,7 @@ import { opName } from '../operations.js';
 import { bitWidth, GRANULE_BITS, isNative } from '../types.js';
 import { cLibrary, type Import } from './c-library.js';
 import { canEvaluate, countLanes, evaluate, joinLanes } from './evaluate.js';
-import { Frame, layoutOfParameter, type Passed } from './frame.js';
+import { Frame, type Passed } from './frame.js';
 import { Image } from './image.js';
 import { UndefinedBehaviour } from './integers.js';
 import { formatAddress, Memory } from './memory.js';
@@ -210,7 +211,7 @@ export class Interpreter {
     const describeOne = (param: Parameter): number | string =>
       typeof param.type === 'number'
         ? this.module.integerFor(param.type)
-        : `${layoutOfParameter(this.module, param).size} bytes`;
+        : `${layoutIn(this.module, param.type).size} bytes`;
     return `${params.map(describeOne)} ${variadic} ${results.map(describeOne)}`;
   }
 
@@ -239,7 +240,7 @@ export class Interpreter {
   private send(params: readonly Parameter[], values: readonly bigint[]): Passed[] {
     return params.map((param, index) => {
       if (typeof param.type === 'number') return values[index];
-      const { size } = layoutOfParameter(this.module, param);
+      const { size } = layoutIn(this.module, param.type);
       return this.memory.view(values[index], size, 'read').slice();
     });
   }
@@ -260,7 +261,7 @@ export class Interpreter {
 
   private keep(result: Passed, param: Parameter): bigint {
     if (typeof result === 'bigint') return result;
-    const { size, align } = layoutOfParameter(this.module, param);
+    const { size, align } = layoutIn(this.module, param.type);
     const region = this.memory.heap.allocate(size, align);
     region.bytes.set(result);
     return BigInt(region.start);

@@ -1,6 +1,5 @@
-import { layoutOf } from '../../../abi/layout.js';
 import { bytesFromBits } from '../../support/bits.js';
-import { cType } from '../c-types.js';
+import { layoutIn } from '../c-types.js';
 import type { Parameter } from '../items.js';
 import type { Module } from '../module.js';
 import { bitWidth, TYPE_LIMIT, Type, typeName } from '../types.js';
@@ -55,7 +54,7 @@ export function takeExtra(
   const next = memory.load(list, memory.pointerBytes);
   const [tag, size] = [memory.load(next, 1), memory.load(next + 1n, HEADER_BYTES - 1)].map(Number);
   const isValue = typeof type === 'number';
-  const wantedSize = layoutOf(cType(module, type), module.target).size;
+  const wantedSize = layoutIn(module, type).size;
   if (tag !== (isValue ? module.integerFor(type) : AGGREGATE) || size !== wantedSize) {
     const found = tag === Type.Void ? 'no further argument' : `an ${describe(tag, size)}`;
     const wanted = describe(isValue ? type : AGGREGATE, wantedSize);

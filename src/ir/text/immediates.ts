@@ -1,4 +1,3 @@
-import { layoutOf } from '../../../abi/layout.js';
 import {
   alignOf,
   atomicAccess,
@@ -12,7 +11,7 @@ import {
   updateOf,
 } from '../access.js';
 import type { Body, Value } from '../body.js';
-import { cType } from '../c-types.js';
+import { layoutIn } from '../c-types.js';
 import { FLOAT_CONDITIONS, INT_CONDITIONS } from '../conditions.js';
 import { testedEntries } from '../features.js';
 import type { Immediate } from '../operation-row.js';
@@ -50,7 +49,7 @@ function readSlot({ lexer, outer, builder }: FunctionReader): number {
   }
   const type = outer.fieldType();
   outer.check(token, () => checkFieldType(type));
-  const { size, align } = layoutOf(cType(outer.module, type), outer.module.target);
+  const { size, align } = layoutIn(outer.module, type);
   return slots.push({ size, align: Math.max(align, readAlignment(lexer) ?? 1) }) - 1;
 }
 

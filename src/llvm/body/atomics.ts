@@ -1,10 +1,10 @@
 import type { Ordering, Update } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
+import { reinterpret } from '../../ir/instruction-builder.js';
 import { asInteger, Type } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import { type Lexer, Token } from '../syntax/lexer.js';
-import { reinterpret } from '../values/casts.js';
 import { like } from '../values/integers.js';
 import { isPlain } from '../values/memory.js';
 import { Kind, type LlvmType, type Operand } from '../values/types.js';

@@ -1,5 +1,4 @@
-import { layoutOf } from '../../../abi/layout.js';
-import { cType, placementOf } from '../../ir/c-types.js';
+import { layoutIn, placementOf } from '../../ir/c-types.js';
 import type { Module } from '../../ir/module.js';
 import { isFloat, isVector } from '../../ir/types.js';
 import { alignUp } from '../../support/bits.js';
@@ -72,7 +71,7 @@ function isReturnedElsewhere(module: Module, passing: Passing, prototype: Protot
   let differs = false;
   prototype.result.type.forEachLeaf((leaf, offset) => {
     for (const [index, carrier] of passing.carriers(leaf).entries()) {
-      const { size, align } = layoutOf(cType(module, carrier), module.target);
+      const { size, align } = layoutIn(module, carrier);
       const start = alignUp(end, align);
       differs ||= index === 0 && start !== offset;
       end = start + size;

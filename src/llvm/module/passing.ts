@@ -1,5 +1,6 @@
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
+import { reinterpret } from '../../ir/instruction-builder.js';
 import type { Parameter, Signature } from '../../ir/items.js';
 import {
   type Aggregate,
@@ -20,7 +21,7 @@ import { cached } from '../../support/lazy.js';
 import type { LlvmTraits } from '../../targets/llvm.js';
 import type { Formal, Prototype } from '../syntax/attributes.js';
 import { refuseFloat } from '../values/arithmetic.js';
-import { lanesOf, reinterpret } from '../values/casts.js';
+import { lanesOf } from '../values/casts.js';
 import { isNonZero, resize, signed, wrap } from '../values/integers.js';
 import { fromLimbs, limbCount, signedLimbs, toLimbs } from '../values/limbs.js';
 import { forEachMember, isPlain, load, store } from '../values/memory.js';

@@ -1,5 +1,6 @@
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
+import { reinterpret } from '../../ir/instruction-builder.js';
 import { asInteger, bitWidth, laneBits, laneCount, Type, vectorOf } from '../../ir/types.js';
 import { fail } from '../../support/diagnostics.js';
 import { lanewise, refuseWide, requireKind } from './arithmetic.js';
@@ -149,10 +150,6 @@ export function isDense(type: LlvmType): boolean {
     type.element.bits === laneBits(type.parts[0]) &&
     !isScalarised(type)
   );
-}
-
-export function reinterpret(b: FunctionBuilder, x: Value, to: Type): Value {
-  return b.typeOf(x) === to ? x : b.bitcast(x, to);
 }
 
 function scalarBits(b: FunctionBuilder, type: LlvmType, x: Operand): Operand {

@@ -1,9 +1,10 @@
 import type { AccessOptions } from '../../ir/access.js';
 import type { Value } from '../../ir/body.js';
 import type { FunctionBuilder } from '../../ir/builder.js';
+import { reinterpret } from '../../ir/instruction-builder.js';
 import { halved, integerOfBits, laneBits, Type } from '../../ir/types.js';
 import { log2 } from '../../support/bits.js';
-import { fromBits, isDense, lanesOf, reinterpret, toBits } from './casts.js';
+import { fromBits, isDense, lanesOf, toBits } from './casts.js';
 import { isNonZero, resize, wrap } from './integers.js';
 import { fromLimbs, toLimbs } from './limbs.js';
 import { fromParts, type LlvmType, type Operand, type Parts, partsOf } from './types.js';

@@ -1,6 +1,5 @@
-import { layoutOf } from '../../../abi/layout.js';
 import { type Block, type Body, ENTRY, NO_BLOCK, NO_VALUE, type Value } from '../../ir/body.js';
-import { cType } from '../../ir/c-types.js';
+import { layoutIn } from '../../ir/c-types.js';
 import { InstructionBuilder } from '../../ir/instruction-builder.js';
 import { type Parameter, valueTypeOf } from '../../ir/items.js';
 import { Op } from '../../ir/op.js';
@@ -60,7 +59,7 @@ class CallInliner {
   private roomFor({ type }: Parameter): Value {
     if (typeof type === 'number') return NO_VALUE;
     const { module } = this.body;
-    const { size, align } = layoutOf(cType(module, type), module.target);
+    const { size, align } = layoutIn(module, type);
     return this.b.stackSlot(size, align);
   }
 
