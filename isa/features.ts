@@ -31,6 +31,8 @@ export function unknownName(kind: string, name: string, known: Iterable<string>)
   return new TargetError(`unknown ${kind} '${name}'; ${fix}`);
 }
 
+export const words = (text: string): string[] => text.split(' ');
+
 /** For each register that a program may keep for itself, the switch that stops its allocation. */
 export function reservations(prefix: string, ...ranges: [first: number, last: number][]): string[] {
   return ranges.flatMap(([first, last]) =>

@@ -1,6 +1,4 @@
-import { type FeatureTable, reservations } from '../features.js';
-
-const words = (text: string): string[] => text.split(' ');
+import { type FeatureTable, reservations, words } from '../features.js';
 
 const INDEPENDENT = words(
   'neon bf16 bti crc cssc dit dpb ecv faminmax flagm flagm2 frintts hbc i8mm lor lse lse2 lut ' +

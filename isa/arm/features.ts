@@ -1,6 +1,4 @@
-import type { FeatureTable } from '../features.js';
-
-const words = (text: string): string[] => text.split(' ');
+import { type FeatureTable, words } from '../features.js';
 
 /** rustc's names that change no instruction here: ARMv7 with its DSP extension is the baseline. */
 const INDEPENDENT = words(

@@ -1,6 +1,4 @@
-import { type FeatureTable, reservations } from '../features.js';
-
-const words = (text: string): string[] => text.split(' ');
+import { type FeatureTable, reservations, words } from '../features.js';
 
 /** The features for which there are rows, in the order of an ISA string, with their versions. */
 // biome-ignore format: a short list

@@ -33,7 +33,6 @@ interface Elastic {
   readonly forms: readonly BranchForm[] | undefined;
   /** The branch's label, or the alignment. */
   readonly target: number;
-  /** The branch's payload, or the most padding that is worth it. */
   readonly payload: number;
   form: number;
   size: number;
@@ -152,14 +151,14 @@ export class CodeBuffer extends ByteBuffer {
     this.endRun();
   }
 
-  /** Pads to a multiple of `alignment`, unless that takes more than `limit` bytes. */
-  alignCode(alignment: number, limit = alignment): void {
+  /** Pads to a multiple of `alignment`. */
+  alignCode(alignment: number): void {
     const offset = this.length;
     this.elastics.push({
       offset,
       forms: undefined,
       target: alignment,
-      payload: limit,
+      payload: 0,
       form: 0,
       size: 0,
     });
@@ -319,10 +318,7 @@ export class CodeBuffer extends ByteBuffer {
     for (let changed = true; changed; ) {
       for (let index = 0; index < elastics.length; index++) {
         const elastic = elastics[index];
-        if (!elastic.forms) {
-          const gap = -(elastic.offset + growth[index]) & (elastic.target - 1);
-          elastic.size = gap <= elastic.payload ? gap : 0;
-        }
+        if (!elastic.forms) elastic.size = -(elastic.offset + growth[index]) & (elastic.target - 1);
         growth[index + 1] = growth[index] + elastic.size;
       }
       changed = false;

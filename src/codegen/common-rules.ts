@@ -4,7 +4,7 @@ import { IntCondition } from '../ir/conditions.js';
 import { Op } from '../ir/op.js';
 import { isFloat, isMask, Type } from '../ir/types.js';
 import { Pseudo } from './pseudos.js';
-import type { Rule, Rules } from './rules.js';
+import type { Rule, Rules, Select } from './rules.js';
 import type { Selector } from './selector.js';
 
 /** A selector that takes a row of `isa/` and its operands. */
@@ -44,14 +44,12 @@ export function ordersNoBools(body: Body, node: Value): boolean {
 /** The rules for the stack. `FrameCode.allocate` may want a scratch register. */
 export function stackRules(hasScratch = false): Rules<Selector> {
   return {
-    [Op.StackAlloc]: {
-      select(s, node) {
-        const scratch = hasScratch ? s.temp(Type.Ptr) : NO_VALUE;
-        s.add(Pseudo.StackAlloc, node, scratch, s.left(node), s.body.aux(node));
-      },
+    [Op.StackAlloc]: (s, node) => {
+      const scratch = hasScratch ? s.temp(Type.Ptr) : NO_VALUE;
+      s.add(Pseudo.StackAlloc, node, scratch, s.left(node), s.body.aux(node));
     },
-    [Op.StackSave]: { select: (s, node) => s.add(Pseudo.StackSave, node) },
-    [Op.StackRestore]: { select: (s, node) => s.add(Pseudo.StackRestore, s.left(node)) },
+    [Op.StackSave]: (s, node) => s.add(Pseudo.StackSave, node),
+    [Op.StackRestore]: (s, node) => s.add(Pseudo.StackRestore, s.left(node)),
   };
 }
 
@@ -61,9 +59,10 @@ type Cast<S> = (s: S, result: Value, value: Value) => void;
 export function castRules<S extends Selector>(
   casts: Record<'zeroExtend' | 'keepLowestBit' | 'changeFile', Cast<S>>,
 ): Rules<S> {
-  const unless = (isFree: (s: S, node: Value) => boolean, cast: Cast<S>): Rule<S> => ({
-    select: (s, node) => (isFree(s, node) ? rename(s, node) : cast(s, node, s.left(node))),
-  });
+  const unless =
+    (isFree: (s: S, node: Value) => boolean, cast: Cast<S>): Select<S> =>
+    (s, node) =>
+      isFree(s, node) ? rename(s, node) : cast(s, node, s.left(node));
   const staysInFile = ({ body }: S, node: Value): boolean =>
     isFloat(body.type(node)) === isFloat(body.sourceType(node));
   return {

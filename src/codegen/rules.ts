@@ -4,16 +4,26 @@ import { opName } from '../ir/operations.js';
 import { isVector } from '../ir/types.js';
 import type { Selector } from './selector.js';
 
+export type Select<S> = (s: S, node: Value) => void;
+
 /** How one operation is selected, and for which nodes. The legaliser rewrites the others. */
 export interface Rule<S extends Selector> {
   /** If absent, for all. */
   readonly when?: (body: Body, node: Value, cpu: S['cpu']) => boolean;
-  readonly select: (s: S, node: Value) => void;
+  readonly select: Select<S>;
   /** Of the rules that claim a node, the highest takes it, and a tie is an error. By default 0. */
   readonly priority?: number;
 }
 
-export type Rules<S extends Selector> = Partial<Record<Op, Rule<S>>>;
+/** A bare `Select` is a rule for all nodes. */
+export type Rules<S extends Selector> = Partial<Record<Op, Rule<S> | Select<S>>>;
+
+function entriesOf<S extends Selector>(rules: Rules<S>): [Op, Rule<S>][] {
+  return Object.entries(rules).map(([op, rule]) => [
+    Number(op),
+    typeof rule === 'function' ? { select: rule } : rule,
+  ]);
+}
 
 /** Whether the node's result or first operand is a vector or a mask. */
 export function hasLanes(body: Body, node: Value): boolean {
@@ -22,15 +32,16 @@ export function hasLanes(body: Body, node: Value): boolean {
 }
 
 /** One rule for each of several operations. */
-export function forEach<S extends Selector>(ops: readonly Op[], rule: Rule<S>): Rules<S> {
+export function forEach<S extends Selector>(
+  ops: readonly Op[],
+  rule: Rule<S> | Select<S>,
+): Rules<S> {
   return Object.fromEntries(ops.map((op) => [op, rule]));
 }
 
 /** The same rules, which take a node before any other that claims it. */
 export function preferred<S extends Selector>(rules: Rules<S>): Rules<S> {
-  return Object.fromEntries(
-    Object.entries(rules).map(([op, rule]) => [op, { ...rule, priority: 1 }]),
-  );
+  return Object.fromEntries(entriesOf(rules).map(([op, rule]) => [op, { ...rule, priority: 1 }]));
 }
 
 const NO_RULES: readonly never[] = [];
@@ -42,9 +53,8 @@ export class RuleTable<S extends Selector> {
 
   /** It throws if a rule without a `when` has a rival. `check` finds any other tie. */
   constructor(...groups: Rules<S>[]) {
-    for (const [key, rule] of groups.flatMap((group) => Object.entries(group))) {
+    for (const [op, rule] of groups.flatMap(entriesOf)) {
       const { when = always, select, priority = 0 } = rule;
-      const op: Op = Number(key);
       const rules = this.byOp[op] ?? [];
       const ties = (other: Rule<S>): boolean =>
         other.priority === priority && (other.when === always || when === always);

@@ -34,6 +34,7 @@ export interface Cpu {
   readonly strictAlign: boolean;
 }
 
+export type Select = shared.Select<A64Selector>;
 export type Rule = shared.Rule<A64Selector>;
 export type Rules = shared.Rules<A64Selector>;
 

@@ -1,6 +1,6 @@
 /** What the rules for Neon say alike, on ARM and on AArch64. */
 import type { RowSelector } from '../../codegen/common-rules.js';
-import type { Rule } from '../../codegen/rules.js';
+import type { Select } from '../../codegen/rules.js';
 import type { Body, Value } from '../../ir/body.js';
 import { uniformBits } from '../../ir/constants.js';
 import { Op } from '../../ir/op.js';
@@ -15,13 +15,11 @@ export function uniformAmount(body: Body, shift: Value): number {
 }
 
 /** `and` or `or`. `inverting` is the row that inverts its second operand. */
-export function logic<Row>(plain: Row, inverting: Row): Rule<RowSelector<Row>> {
-  return {
-    select(s, node) {
-      const [left, right] = [s.left(node), s.right(node)];
-      if (s.canRepeat(right, Op.Not)) s.emit(inverting, node, left, s.left(right));
-      else if (s.canRepeat(left, Op.Not)) s.emit(inverting, node, right, s.left(left));
-      else s.emit(plain, node, left, right);
-    },
+export function logic<Row>(plain: Row, inverting: Row): Select<RowSelector<Row>> {
+  return (s, node) => {
+    const [left, right] = [s.left(node), s.right(node)];
+    if (s.canRepeat(right, Op.Not)) s.emit(inverting, node, left, s.left(right));
+    else if (s.canRepeat(left, Op.Not)) s.emit(inverting, node, right, s.left(left));
+    else s.emit(plain, node, left, right);
   };
 }

@@ -46,7 +46,7 @@ const SCALAR_RULES = new RuleTable<ArmSelector>(
       when: canAccess,
       select: (s, node) => storeLane(s, node) || selectAccess(s, node),
     },
-    [Op.Machine]: { select: selectMachineNode },
+    [Op.Machine]: selectMachineNode,
   },
 );
 const NEON_RULES = new RuleTable<ArmSelector>(VECTOR_RULES, LANE_RULES, FLOAT_RULES, MEMORY_RULES);

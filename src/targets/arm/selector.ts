@@ -12,6 +12,7 @@ import type { ArmEmitter } from './emit/emitter.js';
 import { conditionOf, declared, Mode, when } from './instructions.js';
 import { FIRST_Q } from './registers.js';
 
+export type Select = shared.Select<ArmSelector>;
 export type Rule = shared.Rule<ArmSelector>;
 export type Rules = shared.Rules<ArmSelector>;
 

@@ -15,6 +15,7 @@ import type { RiscvEmitter } from './emit/emitter.js';
 import type { Sized } from './instructions.js';
 import { findLengths } from './vector/lengths.js';
 
+export type Select = shared.Select<RiscvSelector>;
 export type Rule = shared.Rule<RiscvSelector>;
 export type Rules = shared.Rules<RiscvSelector>;
 

@@ -12,7 +12,6 @@ import { lazy } from '../../support/lazy.js';
 import { type Cpu, cpuWith } from './cpu.js';
 import { X86Emitter } from './emit/emitter.js';
 import { registerFileFor } from './registers.js';
-import type { Rules } from './rules.js';
 import { ARITHMETIC_RULES } from './scalar/arithmetic.js';
 import { CONDITION_RULES } from './scalar/conditions.js';
 import { CPUID_PROBE, CPUID_RULES } from './scalar/cpuid.js';
@@ -20,7 +19,7 @@ import { bitsAbove, EXTENSION_RULES } from './scalar/extensions.js';
 import { FLOAT_LANE_RULES, SCALAR_FLOAT_RULES } from './scalar/floats.js';
 import { MEMORY_RULES, materialise, selectStore } from './scalar/memory.js';
 import { expandWide, WIDE_RULES } from './scalar/wide-integers.js';
-import { X86Selector } from './selector.js';
+import { type Rules, X86Selector } from './selector.js';
 import { EVEX_RULES, materialiseWithEvex } from './vector/avx512/index.js';
 import { EvexSelector } from './vector/avx512/selector.js';
 import { expandVectors, VECTOR_RULES } from './vector/index.js';
@@ -39,7 +38,7 @@ const SCALAR_RULES: Rules[] = [
   WIDE_RULES,
   {
     [Op.StoreMasked]: MASKED_STORE,
-    [Op.Store]: { select: (s, node) => storePart(s, node) || selectStore(s, node) },
+    [Op.Store]: (s, node) => storePart(s, node) || selectStore(s, node),
   },
 ];
 

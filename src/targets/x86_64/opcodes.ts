@@ -3,8 +3,8 @@
 import { Usage } from '../../../isa/effects.js';
 import { effectsOf } from '../../../isa/x86_64/effects.js';
 import { RCX } from '../../../isa/x86_64/registers.js';
-import type { Emit } from '../../codegen/opcode.js';
 import {
+  type Emit,
   fixed,
   inSlotOf,
   Opcode,

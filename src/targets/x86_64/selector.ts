@@ -1,4 +1,5 @@
 import { Address, Anchor, type Argument } from '../../codegen/opcode.js';
+import type * as shared from '../../codegen/rules.js';
 import { Selector } from '../../codegen/selector.js';
 import { alignOf } from '../../ir/access.js';
 import { NO_VALUE, type Value } from '../../ir/body.js';
@@ -9,6 +10,10 @@ import { type Form, type SimdForms, simdForms } from './forms.js';
 import { Variant } from './instructions.js';
 import { opcodeOf } from './opcodes.js';
 import { addressOf } from './scalar/addresses.js';
+
+export type Select = shared.Select<X86Selector>;
+export type Rule = shared.Rule<X86Selector>;
+export type Rules = shared.Rules<X86Selector>;
 
 /** A register operand, by its value, or a memory operand. */
 export type Source = Value | Address;

@@ -2,12 +2,18 @@
 
 import { effectsOf } from '../../../../isa/aarch64/effects.js';
 import { row } from '../../../../isa/aarch64/rows.js';
-import type { Emit } from '../../../codegen/opcode.js';
-import { Anchor, noCode, Opcode, opcodesByRow, Role, roleFor } from '../../../codegen/opcode.js';
+import {
+  Anchor,
+  type Emit,
+  noCode,
+  Opcode,
+  opcodesByRow,
+  Role,
+  roleFor,
+} from '../../../codegen/opcode.js';
 import { NO_REGISTER } from '../../../codegen/registers.js';
 import { constantBytes } from '../../../ir/constants.js';
-import type { Access } from '../accesses.js';
-import { LOADS, memorySize } from '../accesses.js';
+import { type Access, LOADS, memorySize } from '../accesses.js';
 import { bySize } from '../forms.js';
 import { Mode } from '../instructions.js';
 import { AARCH64_RELOCATIONS as RELOCATIONS } from '../object/relocations.js';

@@ -7,7 +7,7 @@ import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { isPowerOfTwo, log2 } from '../../../support/bits.js';
 import { bitsOf, type Family, family } from '../forms.js';
-import { type A64Selector, type Rule, type Rules, ZERO } from '../selector.js';
+import { type A64Selector, type Rules, type Select, ZERO } from '../selector.js';
 import { selectJoinedFields, selectMaskedField } from './bit-fields.js';
 import { isChain, selectAsFlag } from './conditions.js';
 import {
@@ -119,12 +119,10 @@ function subtract(s: A64Selector, node: Value, left: Value, right: Value): void 
   else withExtended(s, SUB, node, left, right);
 }
 
-function bitwise(forms: Logic, asFields: (s: A64Selector, node: Value) => boolean): Rule {
-  return {
-    select(s, node) {
-      if (isChain(s, node)) selectAsFlag(s, node);
-      else if (!asFields(s, node)) combineBits(s, forms, node, node);
-    },
+function bitwise(forms: Logic, asFields: (s: A64Selector, node: Value) => boolean): Select {
+  return (s, node) => {
+    if (isChain(s, node)) selectAsFlag(s, node);
+    else if (!asFields(s, node)) combineBits(s, forms, node, node);
   };
 }
 
@@ -155,19 +153,19 @@ function selectPopcnt(s: A64Selector, node: Value): void {
 const REV16 = row('rev16 Wd, Wn');
 
 export const ARITHMETIC_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
-  [Op.Ptradd]: { select: selectAdd },
-  [Op.Sub]: { select: (s, node) => subtract(s, node, s.left(node), s.right(node)) },
-  [Op.Neg]: { select: (s, node) => subtract(s, node, ZERO, s.left(node)) },
-  [Op.Mul]: { select: selectMul },
+  [Op.Add]: selectAdd,
+  [Op.Ptradd]: selectAdd,
+  [Op.Sub]: (s, node) => subtract(s, node, s.left(node), s.right(node)),
+  [Op.Neg]: (s, node) => subtract(s, node, ZERO, s.left(node)),
+  [Op.Mul]: selectMul,
   [Op.Smulh]: direct(family('smulh Xd, Xn, Xm'), is64),
   [Op.Umulh]: direct(family('umulh Xd, Xn, Xm'), is64),
   [Op.Sdiv]: direct(family('sdiv Rd, Rn, Rm'), dividesByVariable),
   [Op.Udiv]: direct(family('udiv Rd, Rn, Rm'), dividesByVariable),
   [Op.And]: bitwise(AND, selectMaskedField),
   [Op.Or]: bitwise(ORR, selectJoinedFields),
-  [Op.Xor]: { select: (s, node) => combineBits(s, EOR, node, node) },
-  [Op.Not]: { select: selectNot },
+  [Op.Xor]: (s, node) => combineBits(s, EOR, node, node),
+  [Op.Not]: selectNot,
   [Op.Clz]: direct(CLZ, isFullWidth),
   [Op.Ctz]: {
     when: isFullWidth,

@@ -113,11 +113,11 @@ function selectFence(s: A64Selector, node: Value): void {
 }
 
 export const ATOMIC_RULES: Rules = {
-  [Op.AtomicLoad]: { select: selectLoadOrStore },
-  [Op.AtomicStore]: { select: selectLoadOrStore },
-  [Op.AtomicRmw]: { select: selectUpdate },
-  [Op.Cmpxchg]: { select: selectExchange },
-  [Op.Fence]: { select: selectFence },
+  [Op.AtomicLoad]: selectLoadOrStore,
+  [Op.AtomicStore]: selectLoadOrStore,
+  [Op.AtomicRmw]: selectUpdate,
+  [Op.Cmpxchg]: selectExchange,
+  [Op.Fence]: selectFence,
 };
 
 /** Compares the extended `operand` with `old`, which its load has extended with zeros. */

@@ -264,8 +264,6 @@ export const CONDITION_RULES: Rules = {
   [Op.Icmp]: { when: ordersNoBools, select: selectAsFlag },
   [Op.Fcmp]: { when: (body, node) => body.aux(node) in AFTER_FCMP, select: selectAsFlag },
   ...forEach(SUM_OVERFLOWS, { when: isFullWidth, select: selectAsFlag }),
-  [Op.Branch]: { select: selectBranch },
-  [Op.JumpTable]: {
-    select: (s, node) => s.add(Pseudo.JumpTable, s.temp(Type.Ptr), s.left(node)),
-  },
+  [Op.Branch]: selectBranch,
+  [Op.JumpTable]: (s, node) => s.add(Pseudo.JumpTable, s.temp(Type.Ptr), s.left(node)),
 };

@@ -6,7 +6,7 @@ import { Op } from '../../../ir/op.js';
 import { isFloat, isVector, laneType, vectorOf } from '../../../ir/types.js';
 import { loadOf } from '../accesses.js';
 import { bitsOf, type Family, family, registerBits, sizeOf } from '../forms.js';
-import type { A64Selector, Rule, Rules } from '../selector.js';
+import type { A64Selector, Rule, Rules, Select } from '../selector.js';
 import { access, addressOf } from './addresses.js';
 import { emitProduct, productForms } from './products.js';
 
@@ -77,18 +77,16 @@ const QUIETENS: ReadonlySet<Op> = new Set([
 /**
  * The instructions pass over a quiet NaN but not a signalling one, so those are made quiet first.
  */
-function ignoringNan(name: string): Rule {
+function ignoringNan(name: string): Select {
   const forms = floatFamily(name, 2);
-  return {
-    select(s, node) {
-      const type = s.typeOf(node);
-      const [left, right] = s.body
-        .operands(node)
-        .map((value) =>
-          isQuiet(s.body, value) ? value : s.emit(FMAX(type), s.temp(type), value, value),
-        );
-      s.emit(forms(type), node, left, right);
-    },
+  return (s, node) => {
+    const type = s.typeOf(node);
+    const [left, right] = s.body
+      .operands(node)
+      .map((value) =>
+        isQuiet(s.body, value) ? value : s.emit(FMAX(type), s.temp(type), value, value),
+      );
+    s.emit(forms(type), node, left, right);
   };
 }
 
@@ -143,13 +141,13 @@ const [TO_SIGNED, TO_UNSIGNED] = [toInteger('fcvtzs'), toInteger('fcvtzu')];
 export const FLOAT_RULES: Rules = {
   [Op.Fadd]: direct(floatFamily('fadd', 2)),
   [Op.Fsub]: direct(floatFamily('fsub', 2)),
-  [Op.Fmul]: { select: selectFmul },
+  [Op.Fmul]: selectFmul,
   [Op.Fdiv]: direct(floatFamily('fdiv', 2)),
-  [Op.Fma]: { select: selectFma },
+  [Op.Fma]: selectFma,
   [Op.Sqrt]: direct(floatFamily('fsqrt', 1)),
-  [Op.Fneg]: { select: selectFneg },
-  [Op.Fabs]: { select: selectFabs },
-  [Op.Copysign]: { select: selectCopysign },
+  [Op.Fneg]: selectFneg,
+  [Op.Fabs]: selectFabs,
+  [Op.Copysign]: selectCopysign,
   [Op.Floor]: direct(floatFamily('frintm', 1)),
   [Op.Ceil]: direct(floatFamily('frintp', 1)),
   [Op.Ftrunc]: direct(floatFamily('frintz', 1)),

@@ -8,8 +8,7 @@ import { isVector } from '../../../ir/types.js';
 import { type Access, STORES, storeOf, VECTOR_STORES } from '../accesses.js';
 import { accessWith } from '../emit/macros.js';
 import { family } from '../forms.js';
-import type { A64Selector, Rules } from '../selector.js';
-import { ZERO } from '../selector.js';
+import { type A64Selector, type Rules, ZERO } from '../selector.js';
 import { access, addressAt, addressOf } from './addresses.js';
 import { baseOf, isUnderAligned, kindOf, offsetOf, SELECTED } from './pairing.js';
 
@@ -92,6 +91,6 @@ function storeLane(s: A64Selector, node: Value, value: Value, size: number): voi
 }
 
 export const MEMORY_RULES: Rules = {
-  [Op.Load]: { select: selectLoad },
-  [Op.Store]: { select: selectStore },
+  [Op.Load]: selectLoad,
+  [Op.Store]: selectStore,
 };

@@ -82,8 +82,8 @@ function clampAtZero(name: string): Rules[Op] {
 }
 
 export const SELECT_RULES: Rules = {
-  [Op.Select]: { select: selectSelect },
-  [Op.Sext]: { select: selectSext },
+  [Op.Select]: selectSelect,
+  [Op.Sext]: selectSext,
   [Op.Abs]: { when: isFullWidth, select: selectAbs },
   [Op.Smax]: clampAtZero('bic'),
   [Op.Smin]: clampAtZero('and'),

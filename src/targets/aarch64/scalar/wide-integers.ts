@@ -18,15 +18,13 @@ export function expandWide(b: Rewriter, node: Value): Value | undefined {
 }
 
 export const WIDE_RULES: Rules = {
-  [Op.Machine]: {
-    select(s, node) {
-      const { body } = s;
-      const [low, high] = [body.result(node, 0), body.result(node, 1)];
-      const [xLow, xHigh, yLow, yHigh] = body.operands(node);
-      const isAdd = body.aux(node) === Wide.Add;
-      const first = (isAdd ? ADDS : SUBS).shifted[0](Type.I64);
-      s.emit(first, low, xLow, yLow, 0);
-      if (s.isDemanded(high)) s.emit((isAdd ? ADC : SBC)(Type.I64), high, xHigh, yHigh);
-    },
+  [Op.Machine]: (s, node) => {
+    const { body } = s;
+    const [low, high] = [body.result(node, 0), body.result(node, 1)];
+    const [xLow, xHigh, yLow, yHigh] = body.operands(node);
+    const isAdd = body.aux(node) === Wide.Add;
+    const first = (isAdd ? ADDS : SUBS).shifted[0](Type.I64);
+    s.emit(first, low, xLow, yLow, 0);
+    if (s.isDemanded(high)) s.emit((isAdd ? ADC : SBC)(Type.I64), high, xHigh, yHigh);
   },
 };

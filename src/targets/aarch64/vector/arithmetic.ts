@@ -8,7 +8,7 @@ import { BYTES, logic, uniformAmount } from '../../arm-family/neon.js';
 import { bitsOf, bySize, type Family, family, sizeOf } from '../forms.js';
 import { NONE } from '../scalar/operands.js';
 import { emitProduct, type ProductForms, productForms } from '../scalar/products.js';
-import type { A64Selector, Rule, Rules } from '../selector.js';
+import type { A64Selector, Rule, Rules, Select } from '../selector.js';
 
 /** Neon arithmetic on integer lanes. */
 
@@ -122,14 +122,12 @@ function accumulate(s: A64Selector, forms: Sum, node: Value, left: Value, right:
   return true;
 }
 
-function summing(forms: Sum): Rule {
-  return {
-    select(s, node) {
-      const [left, right] = [s.left(node), s.right(node)];
-      if (selectLong(s, forms.long, node, node) || accumulate(s, forms, node, left, right)) return;
-      if (forms === ADD && accumulate(s, forms, node, right, left)) return;
-      s.emit(forms.plain(s.typeOf(node)), node, left, right);
-    },
+function summing(forms: Sum): Select {
+  return (s, node) => {
+    const [left, right] = [s.left(node), s.right(node)];
+    if (selectLong(s, forms.long, node, node) || accumulate(s, forms, node, left, right)) return;
+    if (forms === ADD && accumulate(s, forms, node, right, left)) return;
+    s.emit(forms.plain(s.typeOf(node)), node, left, right);
   };
 }
 
@@ -171,20 +169,17 @@ export const [AND, BIC, ORR, ORN, EOR] = ['and', 'bic', 'orr', 'orn', 'eor'].map
 const NEG = family('neg Vd.T, Vn.T');
 
 /** A shift by a register goes left, or right if the amount is negative. */
-function shift(template: string, name: string): Rule {
+function shift(template: string, name: string): Select {
   const [byLiteral, byRegister] = [family(template), threeSame(name)];
-  return {
-    select(s, node) {
-      const [type, value] = [s.typeOf(node), s.left(node)];
-      const isLeft = s.body.op(node) === Op.Shl;
-      const amount = uniformAmount(s.body, node);
-      const kind = isLeft && 2 * amount < bitsOf(type) ? wideningOf(s, value) : NONE;
-      if (amount === 0) s.alias(node, value);
-      else if (amount === NONE)
-        s.emit(byRegister(type), node, value, signedAmounts(s, node, isLeft));
-      else if (kind === NONE) s.emit(byLiteral(type), node, value, amount);
-      else s.emit(SHLL[kind](narrowed(type)), node, s.left(value), amount);
-    },
+  return (s, node) => {
+    const [type, value] = [s.typeOf(node), s.left(node)];
+    const isLeft = s.body.op(node) === Op.Shl;
+    const amount = uniformAmount(s.body, node);
+    const kind = isLeft && 2 * amount < bitsOf(type) ? wideningOf(s, value) : NONE;
+    if (amount === 0) s.alias(node, value);
+    else if (amount === NONE) s.emit(byRegister(type), node, value, signedAmounts(s, node, isLeft));
+    else if (kind === NONE) s.emit(byLiteral(type), node, value, amount);
+    else s.emit(SHLL[kind](narrowed(type)), node, s.left(value), amount);
   };
 }
 
@@ -282,7 +277,7 @@ export const VECTOR_ARITHMETIC_RULES: Rules = {
   [Op.Not]: direct(NOT),
   [Op.Clz]: direct(CLZ, hasShortLanes),
   [Op.Ctz]: { when: hasShortLanes, select: selectCtz },
-  [Op.Popcnt]: { select: selectPopcnt },
+  [Op.Popcnt]: selectPopcnt,
   [Op.Bswap]: {
     when: (body, node) => sizeOf(body.type(node)) > 0,
     select: (s, node) => s.emit(REVERSALS[sizeOf(s.typeOf(node)) - 1], node, s.left(node)),

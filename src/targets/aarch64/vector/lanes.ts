@@ -10,7 +10,7 @@ import { VECTOR_LOADS } from '../accesses.js';
 import { bitsOf, type Family, family, sizeOf } from '../forms.js';
 import { access, addressOf } from '../scalar/addresses.js';
 import { laneHolding } from '../scalar/products.js';
-import type { A64Selector, Rule, Rules } from '../selector.js';
+import type { A64Selector, Rule, Rules, Select } from '../selector.js';
 import { hasShortLanes, SHLL, threeSame, WIDENING_ORDER } from './arithmetic.js';
 
 /** Neon across lanes: moving single ones, widening, narrowing and reducing. */
@@ -75,11 +75,9 @@ function selectInsert(s: A64Selector, node: Value): void {
   else s.emit(INS_GENERAL(type), node, vector, at, value);
 }
 
-const WIDEN: Rule = {
-  select(s, node) {
-    const value = s.left(node);
-    s.emit(SHLL[WIDENING_ORDER.indexOf(s.body.op(node))](s.typeOf(value)), node, value, 0);
-  },
+const WIDEN: Select = (s, node) => {
+  const value = s.left(node);
+  s.emit(SHLL[WIDENING_ORDER.indexOf(s.body.op(node))](s.typeOf(value)), node, value, 0);
 };
 
 /** One instruction fills the lower half, and another the upper. */
@@ -196,16 +194,16 @@ export const LANE_RULES: Rules = {
   [Op.Bitcast]: RENAME,
   [Op.Sext]: RENAME,
   [Op.Splat]: { when: (body, node) => !isMask(body.type(node)), select: selectSplat },
-  [Op.ExtractLane]: { select: selectExtract },
-  [Op.InsertLane]: { select: selectInsert },
+  [Op.ExtractLane]: selectExtract,
+  [Op.InsertLane]: selectInsert,
   ...forEach(WIDENING_ORDER, WIDEN),
   [Op.FwidenLow]: direct(row('fcvtl Vd.2d, Vn.2s')),
   [Op.FwidenHigh]: direct(row('fcvtl2 Vd.2d, Vn.4s')),
-  [Op.Narrow]: { select: selectNarrow },
-  [Op.SnarrowSat]: { select: SQXTN },
-  [Op.UnarrowSat]: { select: SQXTUN },
-  [Op.Fnarrow]: { select: FCVTN },
-  [Op.ReduceAdd]: { select: selectReduceAdd },
+  [Op.Narrow]: selectNarrow,
+  [Op.SnarrowSat]: SQXTN,
+  [Op.UnarrowSat]: SQXTUN,
+  [Op.Fnarrow]: FCVTN,
+  [Op.ReduceAdd]: selectReduceAdd,
   [Op.ReduceSmin]: reduction('sminv'),
   [Op.ReduceSmax]: reduction('smaxv'),
   [Op.ReduceUmin]: reduction('uminv'),

@@ -51,6 +51,6 @@ function lookUp(s: A64Selector, node: Value): void {
 }
 
 export const SHUFFLE_RULES: Rules = {
-  [Op.Shuffle]: { select: selectShuffle },
+  [Op.Shuffle]: selectShuffle,
   [Op.Lookup]: direct(TBL),
 };

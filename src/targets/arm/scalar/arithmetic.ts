@@ -191,15 +191,15 @@ const divides: Rule['when'] = (body, node, cpu) => {
 };
 
 export const ARITHMETIC_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
-  [Op.Ptradd]: { select: selectAdd },
-  [Op.Sub]: { select: selectSub },
-  [Op.Neg]: { select: selectNeg },
+  [Op.Add]: selectAdd,
+  [Op.Ptradd]: selectAdd,
+  [Op.Sub]: selectSub,
+  [Op.Neg]: selectNeg,
   [Op.Abs]: { when: isWord, select: selectAbs },
-  [Op.And]: { select: selectAnd },
-  [Op.Or]: { select: selectOr },
-  [Op.Xor]: { select: (s, node) => selectPlain(s, node, node) },
-  [Op.Not]: { select: selectNot },
+  [Op.And]: selectAnd,
+  [Op.Or]: selectOr,
+  [Op.Xor]: (s, node) => selectPlain(s, node, node),
+  [Op.Not]: selectNot,
   [Op.Mul]: {
     when: (body, node) => !isWord(body, node) || !isShiftedSum(body, node),
     select: (s, node) => multiply(s, node, node),

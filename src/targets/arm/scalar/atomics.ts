@@ -14,7 +14,7 @@ import {
   WIDE_UPDATE_LOOP,
 } from '../emit/exclusive-loops.js';
 import { Mode } from '../instructions.js';
-import type { ArmSelector, Rule, Rules } from '../selector.js';
+import type { ArmSelector, Rules, Select } from '../selector.js';
 import { extended } from './extensions.js';
 import { access } from './memory.js';
 
@@ -27,14 +27,12 @@ function barrier(s: ArmSelector): void {
 }
 
 /** A load has no barrier before it, and a store has one after it only if it is `seq_cst`. */
-function fenced(select: Rule['select'], after = acquires): Rule {
-  return {
-    select(s, node) {
-      const aux = s.body.aux(node);
-      if (releases(aux) && s.body.op(node) !== Op.AtomicLoad) barrier(s);
-      select(s, node);
-      if (after(aux)) barrier(s);
-    },
+function fenced(select: Select, after = acquires): Select {
+  return (s, node) => {
+    const aux = s.body.aux(node);
+    if (releases(aux) && s.body.op(node) !== Op.AtomicLoad) barrier(s);
+    select(s, node);
+    if (after(aux)) barrier(s);
   };
 }
 
@@ -101,5 +99,5 @@ export const ATOMIC_RULES: Rules = {
   ),
   [Op.AtomicRmw]: fenced(selectUpdate),
   [Op.Cmpxchg]: fenced(selectExchange),
-  [Op.Fence]: { select: barrier },
+  [Op.Fence]: barrier,
 };

@@ -116,7 +116,7 @@ function extreme(keepsLeft: Condition): Rule {
 }
 
 export const SELECT_RULES: Rules = {
-  [Op.Select]: { select: selectSelect },
+  [Op.Select]: selectSelect,
   [Op.Smin]: extreme(Condition.Lt),
   [Op.Smax]: extreme(Condition.Gt),
   [Op.Umin]: extreme(Condition.Lo),
@@ -127,10 +127,6 @@ export const SELECT_RULES: Rules = {
     select: selectAsFlag,
   },
   ...forEach(SUM_OVERFLOWS, { when: isWord, select: selectAsFlag }),
-  [Op.Branch]: {
-    select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
-  },
-  [Op.JumpTable]: {
-    select: (s, node) => s.add(Pseudo.JumpTable, s.word(), s.left(node)),
-  },
+  [Op.Branch]: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
+  [Op.JumpTable]: (s, node) => s.add(Pseudo.JumpTable, s.word(), s.left(node)),
 };

@@ -303,8 +303,8 @@ function selectByMask(s: ArmSelector, node: Value): void {
 const conversion = (types: string): Rule => byLanes(family(`vcvt.${types} Qd, Qm`));
 
 export const VECTOR_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
-  [Op.Sub]: { select: selectSub },
+  [Op.Add]: selectAdd,
+  [Op.Sub]: selectSub,
   [Op.Mul]: MULTIPLY,
   [Op.Umulh]: highProduct(0),
   [Op.Smulh]: highProduct(1),
@@ -329,14 +329,14 @@ export const VECTOR_RULES: Rules = {
   [Op.Ashr]: shiftByLiteral(VSHR[1]),
   [Op.Rotl]: ROTATE,
   [Op.Rotr]: ROTATE,
-  [Op.Machine]: { select: selectLaneShift },
+  [Op.Machine]: selectLaneShift,
   [Op.Clz]: byLanes(family('vclz.i# Qd, Qm')),
   [Op.ReduceAdd]: reduction('vpadd.i'),
   [Op.ReduceSmin]: reduction('vpmin.s'),
   [Op.ReduceSmax]: reduction('vpmax.s'),
   [Op.ReduceUmin]: reduction('vpmin.u'),
   [Op.ReduceUmax]: reduction('vpmax.u'),
-  [Op.Popcnt]: { select: selectPopcnt },
+  [Op.Popcnt]: selectPopcnt,
   [Op.Icmp]: comparison(INTEGER_COMPARISONS),
   [Op.Fcmp]: flushing(comparison(FLOAT_COMPARISONS)),
   [Op.Fmin]: flushing(same('vmin.f')),
@@ -348,5 +348,5 @@ export const VECTOR_RULES: Rules = {
   [Op.Fptoui]: conversion('u32.f#'),
   [Op.FptosiSat]: conversion('s32.f#'),
   [Op.FptouiSat]: conversion('u32.f#'),
-  [Op.Bitcast]: { select: rename },
+  [Op.Bitcast]: rename,
 };

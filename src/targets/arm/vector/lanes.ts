@@ -15,7 +15,7 @@ import {
 } from '../emit/lane-moves.js';
 import { Mode } from '../instructions.js';
 import { type Half, halfOf, highBit, joinHalves, shuffledHalves } from '../scalar/halves.js';
-import { type ArmSelector, emitterOf, type Rule, type Rules } from '../selector.js';
+import { type ArmSelector, emitterOf, type Rules, type Select } from '../selector.js';
 import { type Family, family, fromLane, VSHRN } from './arithmetic.js';
 
 /** Moving lanes: to and from scalars, among themselves, and to other widths. */
@@ -138,18 +138,16 @@ function selectShuffle(s: ArmSelector, node: Value): void {
   joinHalves(s, node, low, high);
 }
 
-function widening(op: Op): Rule {
+function widening(op: Op): Select {
   const { extension, isHigh } = WIDENINGS[op];
   const forms = family(`vmovl.${extension === Op.Sext ? 's' : 'u'}# Qd, Dm`);
-  return {
-    select(s, node) {
-      const half = halfOf(s, s.left(node), isHigh);
-      fromHalf(s, forms(s.body.sourceType(node)) as Row, node, half);
-    },
+  return (s, node) => {
+    const half = halfOf(s, s.left(node), isHigh);
+    fromHalf(s, forms(s.body.sourceType(node)) as Row, node, half);
   };
 }
 
-function narrowing(name: string): Rule {
+function narrowing(name: string): Select {
   const forms = family(`${name}# Dd, Qm`);
   const narrowInto = (s: ArmSelector, result: Value, old: Value, source: Value): void => {
     const type = s.typeOf(source);
@@ -162,27 +160,23 @@ function narrowing(name: string): Rule {
       s.instruction(VSHRN(type) as Row, mode, old, result, s.left(source), amount);
     } else s.instruction(forms(type) as Row, mode, old, result, source);
   };
-  return {
-    select(s, node) {
-      const partial = s.temp(BYTES);
-      narrowInto(s, partial, NO_VALUE, s.left(node));
-      narrowInto(s, node, partial, s.right(node));
-    },
+  return (s, node) => {
+    const partial = s.temp(BYTES);
+    narrowInto(s, partial, NO_VALUE, s.left(node));
+    narrowInto(s, node, partial, s.right(node));
   };
 }
 
 export const LANE_RULES: Rules = {
-  [Op.ExtractLane]: { select: selectExtract },
-  [Op.InsertLane]: { select: selectInsert },
+  [Op.ExtractLane]: selectExtract,
+  [Op.InsertLane]: selectInsert,
   [Op.Splat]: { when: (body, node) => !isMask(body.type(node)), select: selectSplat },
   [Op.Shuffle]: {
     when: (body, node) =>
       laneCount(body.type(node)) === 2 || permutationOf(body, node) !== undefined,
     select: selectShuffle,
   },
-  [Op.Lookup]: {
-    select: (s, node) => s.fn.add(LOOK_UP, Mode.BothHalves, [node, s.left(node), s.right(node)]),
-  },
+  [Op.Lookup]: (s, node) => s.fn.add(LOOK_UP, Mode.BothHalves, [node, s.left(node), s.right(node)]),
   ...Object.fromEntries(
     [Op.SwidenLow, Op.SwidenHigh, Op.UwidenLow, Op.UwidenHigh].map((op) => [op, widening(op)]),
   ),

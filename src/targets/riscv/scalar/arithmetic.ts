@@ -137,10 +137,10 @@ const fillsRegister: Rule['when'] = (body, node, cpu) => cpu.m && body.type(node
 const hasExtremes: Rule['when'] = (body, node, cpu) => cpu.zbb && isFull(body, node);
 
 export const ARITHMETIC_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
-  [Op.Ptradd]: { select: selectAdd },
-  [Op.Sub]: { select: selectSub },
-  [Op.Neg]: { select: (s, node) => s.emit(s.rowFor(SUB, node), node, X0, s.lowOperand(node, 0)) },
+  [Op.Add]: selectAdd,
+  [Op.Ptradd]: selectAdd,
+  [Op.Sub]: selectSub,
+  [Op.Neg]: (s, node) => s.emit(s.rowFor(SUB, node), node, X0, s.lowOperand(node, 0)),
   [Op.Mul]: {
     when: (body, node, cpu) => cpu.m && !isNearPowerOfTwo(body, body.operand(node, 1)),
     select: selectMul,

@@ -135,5 +135,5 @@ export const ATOMIC_RULES: Rules = {
     select: selectAtomicRmw,
   },
   [Op.Cmpxchg]: { when: hasAtomics, select: selectCmpxchg },
-  [Op.Fence]: { select: (s, node) => fence(s, orderingOf(s.body.aux(node))) },
+  [Op.Fence]: (s, node) => fence(s, orderingOf(s.body.aux(node))),
 };

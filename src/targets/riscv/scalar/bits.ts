@@ -178,13 +178,11 @@ function selectBswap(s: RiscvSelector, node: Value): void {
 }
 
 export const BIT_RULES: Rules = {
-  [Op.And]: { select: selectAnd },
-  [Op.Or]: { select: (s, node) => selectLogic(s, node, OR) },
-  [Op.Xor]: { select: (s, node) => selectLogic(s, node, XOR) },
-  [Op.Not]: {
-    select: (s, node) =>
-      s.emit(XORI, node, s.body.operand(node, 0), s.body.type(node) === Type.Bool ? 1 : -1),
-  },
+  [Op.And]: selectAnd,
+  [Op.Or]: (s, node) => selectLogic(s, node, OR),
+  [Op.Xor]: (s, node) => selectLogic(s, node, XOR),
+  [Op.Not]: (s, node) =>
+    s.emit(XORI, node, s.body.operand(node, 0), s.body.type(node) === Type.Bool ? 1 : -1),
   [Op.Shl]: {
     when: (body, node) => isFull(body, node) || body.op(body.operand(node, 1)) === Op.Const,
     select: (s, node) => selectShift(s, node, SLL, SLLI),

@@ -221,6 +221,6 @@ export const CONDITION_RULES: Rules = {
     when: (body, node, cpu) => !(cpu.e && cpu.isPair(body.type(node))),
     select: selectSelect,
   },
-  [Op.Branch]: { select: selectBranch },
-  [Op.JumpTable]: { select: selectJumpTable },
+  [Op.Branch]: selectBranch,
+  [Op.JumpTable]: selectJumpTable,
 };

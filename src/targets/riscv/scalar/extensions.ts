@@ -138,7 +138,7 @@ function selectTrunc(s: RiscvSelector, node: Value): void {
 }
 
 export const EXTENSION_RULES: Rules = {
-  [Op.Zext]: { select: selectExtension },
-  [Op.Sext]: { select: selectExtension },
-  [Op.Trunc]: { select: selectTrunc },
+  [Op.Zext]: selectExtension,
+  [Op.Sext]: selectExtension,
+  [Op.Trunc]: selectTrunc,
 };

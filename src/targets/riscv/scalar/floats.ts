@@ -9,7 +9,7 @@ import { asInteger, floatFormatOf, isFloat, isVector, Type } from '../../../ir/t
 import type { Cpu } from '../cpu.js';
 import { JOIN_PAIR, SPLIT_PAIR } from '../emit/macros.js';
 import { AND, type ByFormat, byFormat, COPY_SIGN, MachineOp, SUB } from '../instructions.js';
-import { isFull, type RiscvSelector, type Rule, type Rules, X0 } from '../selector.js';
+import { isFull, type RiscvSelector, type Rule, type Rules, type Select, X0 } from '../selector.js';
 
 /** By whether the product is negated, and then whether the addend is. */
 const FUSED = [
@@ -31,15 +31,13 @@ function byInteger(pattern: string): ByInteger {
 const [TO_SIGNED, TO_UNSIGNED] = [byInteger('fcvt.#.?'), byInteger('fcvt.#u.?')];
 
 /** An instruction on the node's operands. If it takes more than there are, the one is repeated. */
-function arithmetic(rows: ByFormat): Rule {
-  return {
-    select(s, node) {
-      const { body } = s;
-      const last = body.operand(node, body.operandCount(node) - 1);
-      const found = rows(body.type(node));
-      if (found.registerCount === 2) s.emit(found, node, last, Rounding.Dynamic);
-      else s.emit(found, node, s.left(node), last, Rounding.Dynamic);
-    },
+function arithmetic(rows: ByFormat): Select {
+  return (s, node) => {
+    const { body } = s;
+    const last = body.operand(node, body.operandCount(node) - 1);
+    const found = rows(body.type(node));
+    if (found.registerCount === 2) s.emit(found, node, last, Rounding.Dynamic);
+    else s.emit(found, node, s.left(node), last, Rounding.Dynamic);
   };
 }
 
@@ -162,10 +160,8 @@ export const FLOAT_RULES: Rules = {
   [Op.Copysign]: arithmetic(COPY_SIGN),
   [Op.Fminnum]: arithmetic(byFormat('fmin.?')),
   [Op.Fmaxnum]: arithmetic(byFormat('fmax.?')),
-  [Op.Fma]: { select: selectFma },
-  [Op.Fpext]: {
-    select: (s, node) => s.emit(WIDEN, node, s.body.operand(node, 0), Rounding.NearestEven),
-  },
+  [Op.Fma]: selectFma,
+  [Op.Fpext]: (s, node) => s.emit(WIDEN, node, s.body.operand(node, 0), Rounding.NearestEven),
   [Op.Fptrunc]: arithmetic(() => NARROW),
   [Op.Sitofp]: fromInteger(byInteger('fcvt.?.#')),
   [Op.Uitofp]: fromInteger(byInteger('fcvt.?.#u')),
@@ -173,6 +169,6 @@ export const FLOAT_RULES: Rules = {
   [Op.Fptoui]: toInteger(TO_UNSIGNED),
   [Op.FptosiSat]: saturating(TO_SIGNED),
   [Op.FptouiSat]: saturating(TO_UNSIGNED),
-  [Op.Bitcast]: { select: selectBitcast },
-  [Op.Machine]: { select: selectMachine },
+  [Op.Bitcast]: selectBitcast,
+  [Op.Machine]: selectMachine,
 };

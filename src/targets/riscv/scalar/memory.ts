@@ -58,8 +58,8 @@ export function selectStore(s: RiscvSelector, node: Value): void {
 }
 
 export const MEMORY_RULES: Rules = {
-  [Op.Load]: { select: selectLoad },
-  [Op.Store]: { select: selectStore },
+  [Op.Load]: selectLoad,
+  [Op.Store]: selectStore,
 };
 
 export function materialise(s: RiscvSelector, value: Value): void {

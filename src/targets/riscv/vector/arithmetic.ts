@@ -9,7 +9,7 @@ import { Op } from '../../../ir/op.js';
 import { isMask, maskFor } from '../../../ir/types.js';
 import type { RiscvEmitter } from '../emit/emitter.js';
 import { SCRATCH } from '../registers.js';
-import type { RiscvSelector, Rule, Rules } from '../selector.js';
+import type { RiscvSelector, Rule, Rules, Select } from '../selector.js';
 import { type Forms, forms } from './instructions.js';
 import { MERGE } from './masks.js';
 import {
@@ -27,43 +27,37 @@ function rowsOf(name: string, reversed = ''): Binary {
   return [forms(`${name}.v?`), forms(`${reversed}.v?`)];
 }
 
-function binary(name: string, reversed?: string): Rule {
+function binary(name: string, reversed?: string): Select {
   const rows = rowsOf(name, reversed);
-  return { select: (s, node) => emitBinary(s, rows, node) };
+  return (s, node) => emitBinary(s, rows, node);
 }
 
-const commutative = (name: string): Rule => binary(name, name);
+const commutative = (name: string): Select => binary(name, name);
 
 /** The legaliser turns a division by a literal into a multiplication. */
 function division(name: string): Rule {
-  return { ...binary(name), when: (body, node) => !uniformBits(body, body.operand(node, 1)) };
+  return { when: (body, node) => !uniformBits(body, body.operand(node, 1)), select: binary(name) };
 }
 
 /** An instruction on the node's operand, as often as the row takes a source. */
-function unary(name: string): Rule {
+function unary(name: string): Select {
   const found = row(name);
-  return {
-    select(s, node) {
-      emit(s, found, spanOf(s, node), node, Array(found.registerCount - 1).fill(s.left(node)));
-    },
+  return (s, node) => {
+    emit(s, found, spanOf(s, node), node, Array(found.registerCount - 1).fill(s.left(node)));
   };
 }
 
-function withLiteral(name: string, immediate: number): Rule {
+function withLiteral(name: string, immediate: number): Select {
   const found = row(name);
-  return {
-    select: (s, node) => emit(s, found, spanOf(s, node), node, [s.left(node)], { immediate }),
-  };
+  return (s, node) => emit(s, found, spanOf(s, node), node, [s.left(node)], { immediate });
 }
 
-function bitwise(onIntegers: Rule, maskName: string): Rule {
+function bitwise(onIntegers: Select, maskName: string): Select {
   const onMasks = row(maskName);
-  return {
-    select(s, node) {
-      const last = s.body.operand(node, s.body.operandCount(node) - 1);
-      if (isMask(s.typeOf(node))) emit(s, onMasks, spanOf(s, node), node, [s.left(node), last]);
-      else onIntegers.select(s, node);
-    },
+  return (s, node) => {
+    const last = s.body.operand(node, s.body.operandCount(node) - 1);
+    if (isMask(s.typeOf(node))) emit(s, onMasks, spanOf(s, node), node, [s.left(node), last]);
+    else onIntegers(s, node);
   };
 }
 
@@ -142,19 +136,17 @@ function truncate(s: RiscvSelector, convert: Row, node: Value, result = node): V
 }
 
 /** The instruction saturates, but gives the maximum for a NaN. */
-function saturating(convert: Row): Rule {
-  return {
-    select(s, node) {
-      const [x, type, span] = [s.left(node), s.typeOf(node), spanOf(s, node)];
-      const converted = truncate(s, convert, node, s.temp(type));
-      const mask = emit(s, NOT_EQUAL, span, s.temp(maskFor(type)), [x, x]);
-      emitWithScalar(s, MERGE, span, node, [converted, word(s, 0)], { mask });
-    },
+function saturating(convert: Row): Select {
+  return (s, node) => {
+    const [x, type, span] = [s.left(node), s.typeOf(node), spanOf(s, node)];
+    const converted = truncate(s, convert, node, s.temp(type));
+    const mask = emit(s, NOT_EQUAL, span, s.temp(maskFor(type)), [x, x]);
+    emitWithScalar(s, MERGE, span, node, [converted, word(s, 0)], { mask });
   };
 }
 
 export const ARITHMETIC_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
+  [Op.Add]: selectAdd,
   [Op.Sub]: binary('vsub', 'vrsub'),
   [Op.Mul]: commutative('vmul'),
   [Op.Smulh]: commutative('vmulh'),
@@ -164,7 +156,7 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Srem]: division('vrem'),
   [Op.Urem]: division('vremu'),
   [Op.Neg]: withLiteral('vrsub.vi', 0),
-  [Op.Abs]: { select: selectAbs },
+  [Op.Abs]: selectAbs,
   [Op.Smin]: commutative('vmin'),
   [Op.Smax]: commutative('vmax'),
   [Op.Umin]: commutative('vminu'),
@@ -184,9 +176,7 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Fsub]: binary('vfsub', 'vfrsub'),
   [Op.Fmul]: commutative('vfmul'),
   [Op.Fdiv]: binary('vfdiv', 'vfrdiv'),
-  [Op.Fma]: {
-    select: (s, node) => multiplyAdd(s, FUSED_FLOATS, node, node, s.body.operand(node, 2)),
-  },
+  [Op.Fma]: (s, node) => multiplyAdd(s, FUSED_FLOATS, node, node, s.body.operand(node, 2)),
   [Op.Sqrt]: unary('vfsqrt.v'),
   [Op.Fneg]: unary('vfsgnjn.vv'),
   [Op.Fabs]: unary('vfsgnjx.vv'),
@@ -195,8 +185,8 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Fmaxnum]: commutative('vfmax'),
   [Op.Sitofp]: unary('vfcvt.f.x.v'),
   [Op.Uitofp]: unary('vfcvt.f.xu.v'),
-  [Op.Fptosi]: { select: (s, node) => truncate(s, TO_SIGNED, node) },
-  [Op.Fptoui]: { select: (s, node) => truncate(s, TO_UNSIGNED, node) },
+  [Op.Fptosi]: (s, node) => truncate(s, TO_SIGNED, node),
+  [Op.Fptoui]: (s, node) => truncate(s, TO_UNSIGNED, node),
   [Op.FptosiSat]: saturating(TO_SIGNED),
   [Op.FptouiSat]: saturating(TO_UNSIGNED),
 };

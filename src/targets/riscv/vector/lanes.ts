@@ -16,7 +16,7 @@ import {
 } from '../../../ir/types.js';
 import { log2 } from '../../../support/bits.js';
 import { SRLI } from '../instructions.js';
-import type { RiscvSelector, Rule, Rules } from '../selector.js';
+import type { RiscvSelector, Rules, Select } from '../selector.js';
 import { forms, READ_VECTOR_BYTES, SPLAT, VectorOp } from './instructions.js';
 import {
   IOTA,
@@ -132,12 +132,10 @@ function selectLookup(s: RiscvSelector, node: Value): void {
   mergeScalar(s, span, node, isPast, word(s, 0), found);
 }
 
-function extension(name: string): Rule {
+function extension(name: string): Select {
   const found = row(name);
-  return {
-    select(s, node) {
-      emit(s, found, whole(s.typeOf(node)), node, [s.left(node)], { isApart: true });
-    },
+  return (s, node) => {
+    emit(s, found, whole(s.typeOf(node)), node, [s.left(node)], { isApart: true });
   };
 }
 
@@ -152,9 +150,9 @@ function reduce(s: RiscvSelector, found: Row, node: Value, start = s.left(node))
   readFirstLane(s, node, emit(s, found, whole(type), s.temp(type), [s.left(node), start]));
 }
 
-function reduction(name: string, identity?: (s: RiscvSelector, type: Type) => Value): Rule {
+function reduction(name: string, identity?: (s: RiscvSelector, type: Type) => Value): Select {
   const found = row(name);
-  return { select: (s, node) => reduce(s, found, node, identity?.(s, s.typeOf(s.left(node)))) };
+  return (s, node) => reduce(s, found, node, identity?.(s, s.typeOf(s.left(node))));
 }
 
 function selectLanes(s: RiscvSelector, node: Value): void {
@@ -180,14 +178,14 @@ function selectMachine(s: RiscvSelector, node: Value): void {
 }
 
 export const LANE_RULES: Rules = {
-  [Op.Splat]: { select: selectSplat },
+  [Op.Splat]: selectSplat,
   [Op.ExtractLane]: { when: takesData, select: selectExtractLane },
   [Op.InsertLane]: { when: takesData, select: selectInsertLane },
   [Op.Shuffle]: { when: takesData, select: selectShuffle },
-  [Op.Lookup]: { select: selectLookup },
+  [Op.Lookup]: selectLookup,
   [Op.SwidenLow]: extension('vsext.vf2'),
   [Op.UwidenLow]: extension('vzext.vf2'),
-  [Op.FwidenLow]: { select: widenFloats },
+  [Op.FwidenLow]: widenFloats,
   [Op.ReduceAdd]: reduction('vredsum.vs', zeros),
   [Op.ReduceAnd]: reduction('vredand.vs'),
   [Op.ReduceOr]: reduction('vredor.vs'),
@@ -197,14 +195,14 @@ export const LANE_RULES: Rules = {
   [Op.ReduceUmin]: reduction('vredminu.vs'),
   [Op.ReduceUmax]: reduction('vredmaxu.vs'),
   [Op.ReduceFadd]: {
-    ...reduction('vfredusum.vs', (s, type) => floatConstant(s.body, type, -0)),
     // The sum of a fixed vector has an order, which neither of RVV's follows.
     when: (body, node) => isNative(body.sourceType(node)),
+    select: reduction('vfredusum.vs', (s, type) => floatConstant(s.body, type, -0)),
   },
   [Op.Lanes]: {
     when: (body, node) => isNative(body.aux(node)) && isInteger(body.aux(node)),
     select: selectLanes,
   },
-  [Op.Iota]: { select: (s, node) => emit(s, IOTA, spanOf(s, node), node, []) },
-  [Op.Machine]: { select: selectMachine },
+  [Op.Iota]: (s, node) => emit(s, IOTA, spanOf(s, node), node, []),
+  [Op.Machine]: selectMachine,
 };

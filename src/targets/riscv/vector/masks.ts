@@ -139,8 +139,8 @@ export const MASK_RULES: Rules = {
     when: (body, node) => isMask(body.sourceType(node)) && !isMask(body.type(node)),
     select: selectSelect,
   },
-  [Op.Bitcast]: { select: selectBitcast },
-  [Op.Any]: { select: (s, node) => s.emit(SLTU, node, X0, countOn(s, s.left(node))) },
-  [Op.All]: { select: selectAll },
-  [Op.MaskBits]: { select: selectMaskBits },
+  [Op.Bitcast]: selectBitcast,
+  [Op.Any]: (s, node) => s.emit(SLTU, node, X0, countOn(s, s.left(node))),
+  [Op.All]: selectAll,
+  [Op.MaskBits]: selectMaskBits,
 };

@@ -104,9 +104,9 @@ function selectGather(s: RiscvSelector, node: Value): void {
 }
 
 export const MEMORY_RULES: Rules = {
-  [Op.Load]: { select: selectLoad },
-  [Op.Store]: { select: selectStore },
-  [Op.LoadMasked]: { select: selectLoadMasked },
-  [Op.StoreMasked]: { select: selectStoreMasked },
-  [Op.Gather]: { select: selectGather },
+  [Op.Load]: selectLoad,
+  [Op.Store]: selectStore,
+  [Op.LoadMasked]: selectLoadMasked,
+  [Op.StoreMasked]: selectStoreMasked,
+  [Op.Gather]: selectGather,
 };

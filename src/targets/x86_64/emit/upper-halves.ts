@@ -1,6 +1,5 @@
 import type { MachineFunction } from '../../../codegen/machine-function.js';
-import type { Opcode } from '../../../codegen/opcode.js';
-import { Role } from '../../../codegen/opcode.js';
+import { type Opcode, Role } from '../../../codegen/opcode.js';
 import { Pseudo } from '../../../codegen/pseudos.js';
 import type { Allocation, Gap } from '../../../codegen/regalloc/allocation.js';
 import type { Block } from '../../../ir/body.js';

@@ -7,8 +7,7 @@ import { fitsSigned } from '../../../support/bits.js';
 import { DIVIDE, REPLACE } from '../emit/macros.js';
 import { atLeast32, exact, exactBits, type FormByType, form } from '../forms.js';
 import { Condition, Variant } from '../instructions.js';
-import type { Rule, Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, Select, X86Selector } from '../selector.js';
 import { addressOfSum } from './addresses.js';
 
 /** Integer arithmetic in general registers. Bits above a narrow type's are junk. */
@@ -89,11 +88,9 @@ export function arithmetic(
   return s.binary(row, result, left, s.source(right, row), 0, variant);
 }
 
-function simple(op: Alu): Rule {
-  return {
-    select: (s, node) =>
-      arithmetic(s, op, node, s.body.operand(node, 0), s.body.operand(node, 1), Variant.SetsZero),
-  };
+function simple(op: Alu): Select {
+  return (s, node) =>
+    arithmetic(s, op, node, s.body.operand(node, 0), s.body.operand(node, 1), Variant.SetsZero);
 }
 
 function selectAdd(s: X86Selector, node: Value): void {
@@ -267,20 +264,20 @@ function selectCtz(s: X86Selector, node: Value): void {
   else scanBits(s, BSF, node, value, exactBits(s.body.type(node)));
 }
 
-function inPlace(forms: FormByType): Rule['select'] {
+function inPlace(forms: FormByType): Select {
   return (s, node) => s.unary(forms(s.body.type(node)), node, s.body.operand(node, 0));
 }
 
 export const ARITHMETIC_RULES: Rules = {
-  [Op.Add]: { select: selectAdd },
-  [Op.Ptradd]: { select: selectAdd },
+  [Op.Add]: selectAdd,
+  [Op.Ptradd]: selectAdd,
   [Op.Sub]: simple(SUB),
-  [Op.And]: { select: selectAnd },
+  [Op.And]: selectAnd,
   [Op.Or]: simple(OR),
   [Op.Xor]: simple(XOR),
-  [Op.Not]: { select: selectNot },
-  [Op.Neg]: { select: inPlace(NEG) },
-  [Op.Mul]: { select: selectMul },
+  [Op.Not]: selectNot,
+  [Op.Neg]: inPlace(NEG),
+  [Op.Mul]: selectMul,
   [Op.Smulh]: multiplyHigh(WIDE_IMUL),
   [Op.Umulh]: multiplyHigh(WIDE_MUL),
   [Op.Sdiv]: divide(true, false),

@@ -11,8 +11,7 @@ import { fitsSigned } from '../../../support/bits.js';
 import { JUMP_TABLE, SELECT } from '../emit/macros.js';
 import { atLeast32, exact, exactBits, form } from '../forms.js';
 import { Condition, negate, Variant } from '../instructions.js';
-import type { Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rules, X86Selector } from '../selector.js';
 import { testMask } from '../vector/mask-tests.js';
 import {
   ADD,
@@ -230,15 +229,11 @@ function selectAsFlag(s: X86Selector, node: Value): void {
 
 export const CONDITION_RULES: Rules = {
   [Op.Icmp]: { when: ordersNoBools, select: selectAsFlag },
-  [Op.Fcmp]: { select: selectAsFlag },
+  [Op.Fcmp]: selectAsFlag,
   ...forEach(Object.keys(OVERFLOW_SETTERS).map(Number), {
     when: isFullWidth,
     select: selectAsFlag,
   }),
-  [Op.Branch]: {
-    select: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
-  },
-  [Op.JumpTable]: {
-    select: (s, node) => s.add(JUMP_TABLE, s.temp(Type.Ptr), s.temp(Type.Ptr), s.left(node)),
-  },
+  [Op.Branch]: (s, node) => s.add(Pseudo.BranchOnFlags, flagsFor(s, s.left(node))),
+  [Op.JumpTable]: (s, node) => s.add(JUMP_TABLE, s.temp(Type.Ptr), s.temp(Type.Ptr), s.left(node)),
 };

@@ -11,7 +11,7 @@ import { NO_VALUE, type Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { form } from '../forms.js';
-import type { Rules } from '../rules.js';
+import type { Rules } from '../selector.js';
 
 /** `has_feature` by CPUID and XGETBV. An `identify` takes eax and ecx; `aux` says what it gives. */
 
@@ -21,13 +21,11 @@ const ANSWERS = [RAX, RBX, RCX, RDX];
 const XGETBV = ANSWERS.length;
 
 export const CPUID_RULES: Rules = {
-  [Op.Identify]: {
-    select(s, node) {
-      const what = s.body.aux(node);
-      const answers = ANSWERS.map((_, at) => (at === what ? node : NO_VALUE));
-      if (what === XGETBV) s.emit(form('xgetbv'), s.right(node), node);
-      else s.emit(form('cpuid'), s.left(node), s.right(node), ...answers);
-    },
+  [Op.Identify]: (s, node) => {
+    const what = s.body.aux(node);
+    const answers = ANSWERS.map((_, at) => (at === what ? node : NO_VALUE));
+    if (what === XGETBV) s.emit(form('xgetbv'), s.right(node), node);
+    else s.emit(form('cpuid'), s.left(node), s.right(node), ...answers);
   },
 };
 

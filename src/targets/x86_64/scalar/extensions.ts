@@ -5,8 +5,7 @@ import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { isFloat, Type } from '../../../ir/types.js';
 import { atLeast32, exactBits, type Form, type FormByType, ZERO_EXTEND } from '../forms.js';
-import type { Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rules, X86Selector } from '../selector.js';
 import { AND } from './arithmetic.js';
 
 /** Moves between integer widths, and between the general and the vector registers. */

@@ -5,8 +5,7 @@ import { Op } from '../../../ir/op.js';
 import { bitWidth, isFloat, isVector, laneBits, type Type, vectorOf } from '../../../ir/types.js';
 import { exactBits, type Form, precisionOf } from '../forms.js';
 import { Variant } from '../instructions.js';
-import type { Rule, Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, Select, X86Selector } from '../selector.js';
 import { isFullWidth } from './arithmetic.js';
 import { selectByFlags } from './conditions.js';
 
@@ -111,11 +110,9 @@ function signMask(s: X86Selector, type: Type, inverted: boolean): Value {
   return integerConstant(s.body, vector, inverted ? ~sign : sign);
 }
 
-function withSignMask(signature: string, inverted: boolean): Rule {
-  return {
-    select(s, node) {
-      bitwise(s, signature, node, s.left(node), signMask(s, s.typeOf(node), inverted));
-    },
+function withSignMask(signature: string, inverted: boolean): Select {
+  return (s, node) => {
+    bitwise(s, signature, node, s.left(node), signMask(s, s.typeOf(node), inverted));
   };
 }
 
@@ -128,15 +125,13 @@ function selectCopysign(s: X86Selector, node: Value): void {
   bitwise(s, 'orps x, xm128', node, magnitude, sign);
 }
 
-function binary(stem: string, commutes: boolean): Rule {
+function binary(stem: string, commutes: boolean): Select {
   const forms = floatForms(stem);
-  return {
-    select(s, node) {
-      const row = forms(s, s.body.type(node));
-      const [left, right] = [s.body.operand(node, 0), s.body.operand(node, 1)];
-      if (commutes) s.commutative(row, node, left, right);
-      else s.binary(row, node, left, s.source(right, row));
-    },
+  return (s, node) => {
+    const row = forms(s, s.body.type(node));
+    const [left, right] = [s.body.operand(node, 0), s.body.operand(node, 1)];
+    if (commutes) s.commutative(row, node, left, right);
+    else s.binary(row, node, left, s.source(right, row));
   };
 }
 
@@ -190,17 +185,17 @@ export const FLOAT_LANE_RULES: Rules = {
   [Op.Fmul]: binary('mul', true),
   [Op.Fdiv]: binary('div', false),
   [Op.Fma]: { when: (_body, _node, cpu) => cpu.fma, select: selectFma },
-  [Op.Sqrt]: { select: (s, node) => convert(s, SQRT(s, s.body.type(node)), node) },
+  [Op.Sqrt]: (s, node) => convert(s, SQRT(s, s.body.type(node)), node),
   [Op.Fneg]: withSignMask('xorps x, xm128', false),
   [Op.Fabs]: withSignMask('andps x, xm128', true),
-  [Op.Copysign]: { select: selectCopysign },
+  [Op.Copysign]: selectCopysign,
   [Op.Nearest]: round(0),
   [Op.Floor]: round(1),
   [Op.Ceil]: round(2),
   [Op.Ftrunc]: round(3),
 };
 
-function conversion(signature: (from: Type, to: Type) => string): Rule['select'] {
+function conversion(signature: (from: Type, to: Type) => string): Select {
   return (s, node) => {
     const to = s.body.type(node);
     convert(s, s.simd(to).get(signature(s.body.sourceType(node), to)), node);
@@ -208,9 +203,9 @@ function conversion(signature: (from: Type, to: Type) => string): Rule['select']
 }
 
 export const SCALAR_FLOAT_RULES: Rules = {
-  [Op.Select]: { select: selectFloat },
-  [Op.Fpext]: { select: conversion(() => 'cvtss2sd x, xm32') },
-  [Op.Fptrunc]: { select: conversion(() => 'cvtsd2ss x, xm64') },
+  [Op.Select]: selectFloat,
+  [Op.Fpext]: conversion(() => 'cvtss2sd x, xm32'),
+  [Op.Fptrunc]: conversion(() => 'cvtsd2ss x, xm64'),
   [Op.Sitofp]: {
     when: isFullWidth,
     select: conversion((from, to) => `cvtsi2${suffixOf(to)} x, rm${exactBits(from)}`),

@@ -19,8 +19,7 @@ import {
   ZERO_EXTEND,
 } from '../forms.js';
 import { Variant } from '../instructions.js';
-import type { Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rules, X86Selector } from '../selector.js';
 import { addressOf } from './addresses.js';
 import { LEA } from './arithmetic.js';
 
@@ -159,12 +158,12 @@ function selectFence(s: X86Selector, node: Value): void {
 }
 
 export const MEMORY_RULES: Rules = {
-  [Op.Load]: { select: selectLoad },
-  [Op.AtomicLoad]: { select: selectLoad },
-  [Op.AtomicStore]: { select: selectAtomicStore },
-  [Op.AtomicRmw]: { select: selectAtomicRmw },
-  [Op.Cmpxchg]: { select: selectCmpxchg },
-  [Op.Fence]: { select: selectFence },
+  [Op.Load]: selectLoad,
+  [Op.AtomicLoad]: selectLoad,
+  [Op.AtomicStore]: selectAtomicStore,
+  [Op.AtomicRmw]: selectAtomicRmw,
+  [Op.Cmpxchg]: selectCmpxchg,
+  [Op.Fence]: selectFence,
 };
 
 export function materialise(s: X86Selector, value: Value): void {

@@ -6,8 +6,7 @@ import { Op } from '../../../ir/op.js';
 import { Type } from '../../../ir/types.js';
 import { atLeast32 } from '../forms.js';
 import { Variant } from '../instructions.js';
-import type { Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rules, X86Selector } from '../selector.js';
 import { ADC, ADD, arithmetic, IMUL, SBB, SUB, WIDE_IMUL, WIDE_MUL } from './arithmetic.js';
 
 /** i128 with the carry flag and long multiplies: first as `machine` nodes, then as instructions. */
@@ -46,11 +45,9 @@ function selectProduct(s: X86Selector, node: Value, isSigned: boolean): void {
 }
 
 export const WIDE_RULES: Rules = {
-  [Op.Machine]: {
-    select(s, node) {
-      const code: Wide = s.body.aux(node);
-      if (code <= Wide.Subtract) selectSum(s, node, code === Wide.Add);
-      else selectProduct(s, node, code === Wide.SignedProduct);
-    },
+  [Op.Machine]: (s, node) => {
+    const code: Wide = s.body.aux(node);
+    if (code <= Wide.Subtract) selectSum(s, node, code === Wide.Add);
+    else selectProduct(s, node, code === Wide.SignedProduct);
   },
 };

@@ -8,8 +8,7 @@ import { Op } from '../../../ir/op.js';
 import { hasTrait, Trait } from '../../../ir/operations.js';
 import { laneBits, Type, widened } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
-import type { Rule, Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, Select, X86Selector } from '../selector.js';
 import { selectTernaryLogic } from './avx512/ternary-logic.js';
 import { sumOfBytes } from './byte-sums.js';
 import { DOT_PRODUCT, selectAccumulation } from './dot-products.js';
@@ -58,7 +57,7 @@ function byLanes(...entries: (string | undefined)[]): Rule {
   };
 }
 
-function bitwise(name: keyof Bitwise): Rule['select'] {
+function bitwise(name: keyof Bitwise): Select {
   return (s, node) => {
     const type = s.body.type(node);
     const [x, y = integerConstant(s.body, type, -1)] = s.body.operands(node);
@@ -76,8 +75,8 @@ function selectAnd(s: X86Selector, node: Value): void {
   else define(s, bitwiseFor(s.cpu, body.type(node)).andNot, node, body.operand(inverted, 0), other);
 }
 
-function orTernary(select: Rule['select']): Rule {
-  return { select: (s, node) => selectTernaryLogic(s, node) || select(s, node) };
+function orTernary(select: Select): Select {
+  return (s, node) => selectTernaryLogic(s, node) || select(s, node);
 }
 
 const PCMPGTD = 'pcmpgtd x, xm128';

@@ -6,7 +6,7 @@ import type { Body, Value } from '../../../ir/body.js';
 import { floatToBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { laneBits, Type } from '../../../ir/types.js';
-import type { Rule, Rules } from '../rules.js';
+import type { Rule, Rules } from '../selector.js';
 import {
   define,
   type Expansion,

@@ -6,8 +6,7 @@ import { bitWidth } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
 import { type Form, twinOf } from '../forms.js';
 import { Variant } from '../instructions.js';
-import type { Rule } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, X86Selector } from '../selector.js';
 import { formFor, vectorSource } from './instructions.js';
 
 function hasVexForm(body: Body, product: Value, cpu: Cpu): boolean {

@@ -10,9 +10,9 @@ import type { Value } from '../../../ir/body.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
-import type { Rules } from '../rules.js';
 import { FLOAT_LANE_RULES } from '../scalar/floats.js';
 import { MEMORY_RULES } from '../scalar/memory.js';
+import type { Rules } from '../selector.js';
 import { ARITHMETIC_EXPANSIONS, ARITHMETIC_RULES } from './arithmetic.js';
 import { whileLessThan } from './avx512/mask-registers.js';
 import { CONVERSION_EXPANSIONS, CONVERSION_RULES } from './conversions.js';
@@ -38,8 +38,8 @@ export const VECTOR_RULES: Rules[] = [
   SHUFFLE_RULES,
   {
     [Op.Load]: MEMORY_RULES[Op.Load],
-    [Op.Bitcast]: { select: rename },
-    [Op.Machine]: { select: selectMachine },
+    [Op.Bitcast]: rename,
+    [Op.Machine]: selectMachine,
   },
 ];
 

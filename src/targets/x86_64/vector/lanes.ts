@@ -9,10 +9,9 @@ import { bitWidth, isFloat, isMask, laneBits, laneCount, Type } from '../../../i
 import { int32At, repeatsEvery } from '../../../support/bits.js';
 import type { Cpu } from '../cpu.js';
 import { type Form, ZERO_EXTEND } from '../forms.js';
-import type { Rules } from '../rules.js';
 import { addressOf } from '../scalar/addresses.js';
 import { loadForm } from '../scalar/memory.js';
-import type { X86Selector } from '../selector.js';
+import type { Rules, X86Selector } from '../selector.js';
 import {
   BYTES,
   define,

@@ -1,6 +1,5 @@
 /** Masked accesses and gathers. The hardware touches no memory for a lane that is off. */
-import type { Body, Value } from '../../../ir/body.js';
-import { NO_VALUE } from '../../../ir/body.js';
+import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
 import { isAllOnes, isZero } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth, isFloat, laneBits, type Type } from '../../../ir/types.js';
@@ -8,9 +7,8 @@ import { type Cpu, hasEvex } from '../cpu.js';
 import { GATHER } from '../emit/macros.js';
 import { type Form, form, twinOf } from '../forms.js';
 import { Variant } from '../instructions.js';
-import type { Rule, Rules } from '../rules.js';
 import { addressOf } from '../scalar/addresses.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, X86Selector } from '../selector.js';
 import { formFor, LANE_LETTERS, laneRank, operandKinds } from './instructions.js';
 import { signsOf } from './mask-tests.js';
 

@@ -8,10 +8,9 @@ import { Op } from '../../../ir/op.js';
 import { asInteger, bitWidth, isFloat, laneBits, maskFor, Type } from '../../../ir/types.js';
 import { inMaskRegister } from '../cpu.js';
 import { Variant } from '../instructions.js';
-import type { Rule, Rules } from '../rules.js';
 import { readFlag, selectByFlags } from '../scalar/conditions.js';
 import { compareToMask, FLOAT_PREDICATES, hasPredicate, selectMinOrMax } from '../scalar/floats.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, X86Selector } from '../selector.js';
 import {
   BYTES,
   bitwiseFor,
@@ -118,11 +117,9 @@ const TEST: Rule = {
 export const MASK_RULES: Rules = {
   [Op.Icmp]: COMPARE_INTEGERS,
   [Op.Fcmp]: COMPARE_FLOATS,
-  [Op.Select]: {
-    select(s, node) {
-      if (s.body.sourceType(node) === Type.Bool) selectByFlags(s, node);
-      else if (!(isFloat(s.body.type(node)) && selectMinOrMax(s, node))) selectLanes(s, node);
-    },
+  [Op.Select]: (s, node) => {
+    if (s.body.sourceType(node) === Type.Bool) selectByFlags(s, node);
+    else if (!(isFloat(s.body.type(node)) && selectMinOrMax(s, node))) selectLanes(s, node);
   },
   [Op.Any]: TEST,
   [Op.All]: TEST,

@@ -7,8 +7,7 @@ import { uniformBits } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { bitWidth, halved, laneBits, Type, widened } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
-import type { Rule, Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, X86Selector } from '../selector.js';
 import { factorsOf } from './arithmetic.js';
 import { truncatedFloats } from './conversions.js';
 import {

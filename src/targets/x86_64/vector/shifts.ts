@@ -6,8 +6,7 @@ import { constantLanes, integerConstant, uniformBits } from '../../../ir/constan
 import { Op } from '../../../ir/op.js';
 import { bitWidth, laneBits, laneCount, Type } from '../../../ir/types.js';
 import { type Cpu, hasEvex } from '../cpu.js';
-import type { Rule, Rules } from '../rules.js';
-import type { X86Selector } from '../selector.js';
+import type { Rule, Rules, X86Selector } from '../selector.js';
 import {
   BYTES,
   define,

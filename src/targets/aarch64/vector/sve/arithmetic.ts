@@ -8,7 +8,7 @@ import { uniformAmount } from '../../../arm-family/neon.js';
 import { bitsOf, type Family, family } from '../../forms.js';
 import { isQuiet } from '../../scalar/floats.js';
 import { NONE } from '../../scalar/operands.js';
-import type { A64Selector, Rule, Rules } from '../../selector.js';
+import type { A64Selector, Rule, Rules, Select } from '../../selector.js';
 import { accumulate, binary, emitBinary, MLA, MLS, selectBinary, unary } from './lane-wise.js';
 import { bitmaskOf } from './literals.js';
 import { allOn, beneath, HAS_SVE2, isSpare, signedLane, unsignedLane } from './operands.js';
@@ -19,11 +19,9 @@ import { allOn, beneath, HAS_SVE2, isSpare, signedLane, unsignedLane } from './o
 type Attempt = (s: A64Selector, node: Value) => boolean;
 
 /** The first attempt that works, or else the predicated instruction. */
-function firstOf(...attempts: Attempt[]): Rule {
-  return {
-    select(s, node) {
-      if (!attempts.some((attempt) => attempt(s, node))) selectBinary(s, node);
-    },
+function firstOf(...attempts: Attempt[]): Select {
+  return (s, node) => {
+    if (!attempts.some((attempt) => attempt(s, node))) selectBinary(s, node);
   };
 }
 
@@ -138,26 +136,24 @@ const clearBits: Attempt = (s, node) => {
   return cleared > 0 && s.emit(BIC, node, kept, cleared) === node;
 };
 
-function logic(name: string, ...attempts: Attempt[]): Rule {
+function logic(name: string, ...attempts: Attempt[]): Select {
   const form = logicRow(name);
   const plain: Attempt = (s, node) => s.emit(form, node, s.left(node), s.right(node)) === node;
   return firstOf(...attempts, unlessCopying(withBitmask(name)), plain);
 }
 
 /** The instructions do not wrap their amounts. */
-function shift(name: string, field: string): Rule {
+function shift(name: string, field: string): Select {
   const [byLiteral, byLanes] = [family(`${name} Zd.E, Zn.E, #${field}`), binary(name, `${name}r`)];
-  return {
-    select(s, node) {
-      const [type, value, amount] = [s.typeOf(node), s.left(node), uniformAmount(s.body, node)];
-      if (amount === 0) s.alias(node, value);
-      else if (amount !== NONE) s.emit(byLiteral(type), node, value, amount);
-      else {
-        const last = integerConstant(s.body, type, bitsOf(type) - 1);
-        const wrapped = s.emit(AND, s.temp(type), s.right(node), last);
-        s.emit(byLanes.reversed(type), node, wrapped, allOn(s), value);
-      }
-    },
+  return (s, node) => {
+    const [type, value, amount] = [s.typeOf(node), s.left(node), uniformAmount(s.body, node)];
+    if (amount === 0) s.alias(node, value);
+    else if (amount !== NONE) s.emit(byLiteral(type), node, value, amount);
+    else {
+      const last = integerConstant(s.body, type, bitsOf(type) - 1);
+      const wrapped = s.emit(AND, s.temp(type), s.right(node), last);
+      s.emit(byLanes.reversed(type), node, wrapped, allOn(s), value);
+    }
   };
 }
 
@@ -188,14 +184,12 @@ const FMAX = binary('fmax');
 const BSL = row('bsl Zd.d, Zd.d, Zm.d, Zn.d');
 
 /** The instruction passes over only a quiet NaN, so `fmax` first quietens any other. */
-function ignoringNaN(name: string): Rule {
+function ignoringNaN(name: string): Select {
   const forms = binary(name);
-  return {
-    select(s, node) {
-      const quiet = (value: Value): Value =>
-        isQuiet(s.body, value) ? value : emitBinary(s, FMAX, s.temp(s.typeOf(node)), value, value);
-      emitBinary(s, forms, node, quiet(s.left(node)), quiet(s.right(node)));
-    },
+  return (s, node) => {
+    const quiet = (value: Value): Value =>
+      isQuiet(s.body, value) ? value : emitBinary(s, FMAX, s.temp(s.typeOf(node)), value, value);
+    emitBinary(s, forms, node, quiet(s.left(node)), quiet(s.right(node)));
   };
 }
 
@@ -222,8 +216,8 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Smax]: firstOf(withByte('smax', true)),
   [Op.Umin]: firstOf(withByte('umin')),
   [Op.Umax]: firstOf(withByte('umax')),
-  [Op.SaddSat]: { select: unpredicated('sqadd') },
-  [Op.SsubSat]: { select: unpredicated('sqsub') },
+  [Op.SaddSat]: unpredicated('sqadd'),
+  [Op.SsubSat]: unpredicated('sqsub'),
   [Op.UaddSat]: firstOf(unlessCopying(withByte('uqadd')), unpredicated('uqadd')),
   [Op.UsubSat]: firstOf(unlessCopying(withByte('uqsub')), unpredicated('uqsub')),
   [Op.Uavg]: { when: HAS_SVE2, select: selectBinary },
@@ -239,10 +233,10 @@ export const ARITHMETIC_RULES: Rules = {
   [Op.Ashr]: shift('asr', 'SizedRight'),
   [Op.Rotl]: ROTATE,
   [Op.Rotr]: ROTATE,
-  [Op.Ctz]: { select: selectCtz },
-  [Op.Fadd]: { select: unpredicated('fadd') },
-  [Op.Fsub]: { select: unpredicated('fsub') },
-  [Op.Fmul]: { select: unpredicated('fmul') },
+  [Op.Ctz]: selectCtz,
+  [Op.Fadd]: unpredicated('fadd'),
+  [Op.Fsub]: unpredicated('fsub'),
+  [Op.Fmul]: unpredicated('fmul'),
   [Op.Fminnum]: ignoringNaN('fminnm'),
   [Op.Fmaxnum]: ignoringNaN('fmaxnm'),
   [Op.Copysign]: { when: HAS_SVE2, select: selectCopysign },

@@ -142,6 +142,6 @@ const UNARY_RULE: Rule = {
 /** For the operations that have no better form. */
 export const LANE_WISE_RULES: Rules = {
   ...forEach(Object.keys(UNARY).map(Number), UNARY_RULE),
-  ...forEach([Op.Fdiv, Op.Fmin, Op.Fmax], { select: selectBinary }),
-  [Op.Fma]: { select: selectFma },
+  ...forEach([Op.Fdiv, Op.Fmin, Op.Fmax], selectBinary),
+  [Op.Fma]: selectFma,
 };

@@ -4,7 +4,7 @@ import type { Value } from '../../../../ir/body.js';
 import { Op } from '../../../../ir/op.js';
 import { isFloat, Type } from '../../../../ir/types.js';
 import { bySize, family, sizeOf } from '../../forms.js';
-import type { A64Selector, Rule, Rules } from '../../selector.js';
+import type { A64Selector, Rule, Rules, Select } from '../../selector.js';
 import { selectLoadAll } from './memory.js';
 import { allOn, HAS_SVE2 } from './operands.js';
 
@@ -35,24 +35,22 @@ function selectLookup(s: A64Selector, node: Value): void {
   s.emit(TBL, node, table, s.right(node));
 }
 
-function widening(name: string): Rule {
+function widening(name: string): Select {
   const forms = family(`${name} Zd.E, Zn.N`);
-  return { select: (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node)) };
+  return (s, node) => s.emit(forms(s.typeOf(node)), node, s.left(node));
 }
 
 /** `fcvt` reads the even lanes. */
-function floatWidening(name: string): Rule {
+function floatWidening(name: string): Select {
   const spread = row(`${name} Zd.s, Zn.s, Zm.s`);
-  return {
-    select(s, node) {
-      const value = s.left(node);
-      s.emit(TO_DOUBLES, node, allOn(s), s.emit(spread, s.temp(s.typeOf(value)), value, value));
-    },
+  return (s, node) => {
+    const value = s.left(node);
+    s.emit(TO_DOUBLES, node, allOn(s), s.emit(spread, s.temp(s.typeOf(value)), value, value));
   };
 }
 
 /** `toEvenLanes` narrows each operand where it lies, and `uzp1` then packs the two. */
-function narrowing(toEvenLanes: (s: A64Selector, wide: Value) => Value): Rule['select'] {
+function narrowing(toEvenLanes: (s: A64Selector, wide: Value) => Value): Select {
   return (s, node) => {
     const [low, high] = s.body.operands(node).map((wide) => toEvenLanes(s, wide));
     s.emit(UZP1(s.typeOf(node)), node, low, high);
@@ -67,36 +65,32 @@ function saturating(name: string): Rule {
   };
 }
 
-function reduction(name: string, result = 'Fd'): Rule {
+function reduction(name: string, result = 'Fd'): Select {
   const forms = family(`${name} ${result}, Pg, Zn.E`);
-  return {
-    select(s, node) {
-      const type = s.typeOf(node);
-      const lane = isFloat(type) ? node : s.temp(Type.F64);
-      s.emit(forms(type), lane, allOn(s), s.left(node));
-      if (lane !== node) s.emit(UMOV(type), node, lane, 0);
-    },
+  return (s, node) => {
+    const type = s.typeOf(node);
+    const lane = isFloat(type) ? node : s.temp(Type.F64);
+    s.emit(forms(type), lane, allOn(s), s.left(node));
+    if (lane !== node) s.emit(UMOV(type), node, lane, 0);
   };
 }
 
 export const LANE_RULES: Rules = {
   [Op.Bitcast]: { when: (body, node) => !takesMask(body, node), select: rename },
-  [Op.Lanes]: { select: (s, node) => s.emit(COUNT(s.body.aux(node)), node) },
-  [Op.Iota]: { select: (s, node) => s.emit(INDEX(s.typeOf(node)), node) },
-  [Op.Splat]: { select: selectSplat },
-  [Op.Lookup]: { select: selectLookup },
+  [Op.Lanes]: (s, node) => s.emit(COUNT(s.body.aux(node)), node),
+  [Op.Iota]: (s, node) => s.emit(INDEX(s.typeOf(node)), node),
+  [Op.Splat]: selectSplat,
+  [Op.Lookup]: selectLookup,
   [Op.SwidenLow]: widening('sunpklo'),
   [Op.SwidenHigh]: widening('sunpkhi'),
   [Op.UwidenLow]: widening('uunpklo'),
   [Op.UwidenHigh]: widening('uunpkhi'),
   [Op.FwidenLow]: floatWidening('zip1'),
   [Op.FwidenHigh]: floatWidening('zip2'),
-  [Op.Narrow]: { select: narrowing((_, wide) => wide) },
+  [Op.Narrow]: narrowing((_, wide) => wide),
   [Op.SnarrowSat]: saturating('sqxtnb'),
   [Op.UnarrowSat]: saturating('sqxtunb'),
-  [Op.Fnarrow]: {
-    select: narrowing((s, wide) => s.emit(TO_SINGLES, s.temp(s.typeOf(wide)), allOn(s), wide)),
-  },
+  [Op.Fnarrow]: narrowing((s, wide) => s.emit(TO_SINGLES, s.temp(s.typeOf(wide)), allOn(s), wide)),
   [Op.ReduceAdd]: reduction('uaddv', 'Dd'),
   [Op.ReduceAnd]: reduction('andv'),
   [Op.ReduceOr]: reduction('orv'),

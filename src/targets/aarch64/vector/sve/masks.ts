@@ -7,7 +7,7 @@ import { Op } from '../../../../ir/op.js';
 import { isMask } from '../../../../ir/types.js';
 import { type Family, family } from '../../forms.js';
 import { selectAsFlag } from '../../scalar/conditions.js';
-import type { A64Selector, Rule, Rules } from '../../selector.js';
+import type { A64Selector, Rules, Select } from '../../selector.js';
 import { selectMerging } from './lane-wise.js';
 import { allOn, beneath, signedLane, unsignedLane } from './operands.js';
 
@@ -68,7 +68,7 @@ function compare(s: A64Selector, result: Value, test: Value, mask: Value): void 
   else emit(forms.ofVectors(s.typeOf(left)), left, right);
 }
 
-const selectComparison: Rule['select'] = (s, node) => compare(s, node, node, allOn(s));
+const selectComparison: Select = (s, node) => compare(s, node, node, allOn(s));
 
 const [AND, BIC, EOR] = ['and', 'bic', 'eor'].map((name) => row(`${name} Pd.b, Pv/z, Pn.b, Pm.b`));
 export const SELECT_MASK = row('sel Pd.b, Pv, Pn.b, Pm.b');
@@ -116,26 +116,22 @@ function selectFirstOn(s: A64Selector, node: Value): void {
 
 /** For nodes whose result is a mask. */
 export const MASK_RULES: Rules = {
-  [Op.Icmp]: { select: selectComparison },
+  [Op.Icmp]: selectComparison,
   [Op.Fcmp]: {
     when: (body, node) => body.aux(node) in FLOAT_COMPARISONS,
     select: selectComparison,
   },
-  [Op.WhileLt]: {
-    select: (s, node) => s.emit(WHILELO(s.typeOf(node)), node, s.left(node), s.right(node)),
-  },
-  [Op.And]: { select: selectAnd },
-  [Op.Or]: {
-    select: (s, node) => s.emit(SELECT_MASK, node, s.left(node), s.left(node), s.right(node)),
-  },
-  [Op.Xor]: { select: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), s.right(node)) },
-  [Op.Not]: { select: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), allOn(s)) },
+  [Op.WhileLt]: (s, node) => s.emit(WHILELO(s.typeOf(node)), node, s.left(node), s.right(node)),
+  [Op.And]: selectAnd,
+  [Op.Or]: (s, node) => s.emit(SELECT_MASK, node, s.left(node), s.left(node), s.right(node)),
+  [Op.Xor]: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), s.right(node)),
+  [Op.Not]: (s, node) => s.emit(EOR, node, allOn(s), s.left(node), allOn(s)),
   [Op.Select]: { when: takesMask, select: selectByMask },
 };
 
 /** For the others that take one. */
 export const MASK_USER_RULES: Rules = {
   [Op.Select]: MASK_RULES[Op.Select],
-  [Op.Any]: { select: selectAsFlag },
-  [Op.FirstOn]: { select: selectFirstOn },
+  [Op.Any]: selectAsFlag,
+  [Op.FirstOn]: selectFirstOn,
 };

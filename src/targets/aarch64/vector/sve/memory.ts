@@ -96,11 +96,9 @@ function selectGather(s: A64Selector, node: Value): void {
 }
 
 export const MEMORY_RULES: Rules = {
-  [Op.Load]: { select: (s, node) => access(s, LOAD, node, node, allOn(s)) },
-  [Op.Store]: { select: (s, node) => access(s, STORE, node, s.right(node), allOn(s)) },
-  [Op.LoadMasked]: { select: (s, node) => access(s, LOAD, node, node, s.right(node)) },
-  [Op.StoreMasked]: {
-    select: (s, node) => access(s, STORE, node, s.right(node), s.body.operand(node, 2)),
-  },
-  [Op.Gather]: { select: selectGather },
+  [Op.Load]: (s, node) => access(s, LOAD, node, node, allOn(s)),
+  [Op.Store]: (s, node) => access(s, STORE, node, s.right(node), allOn(s)),
+  [Op.LoadMasked]: (s, node) => access(s, LOAD, node, node, s.right(node)),
+  [Op.StoreMasked]: (s, node) => access(s, STORE, node, s.right(node), s.body.operand(node, 2)),
+  [Op.Gather]: selectGather,
 };

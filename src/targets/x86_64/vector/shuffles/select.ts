@@ -6,8 +6,7 @@ import { Op } from '../../../../ir/op.js';
 import { bitWidth, isFloat, laneBits, Type } from '../../../../ir/types.js';
 import type { Cpu } from '../../cpu.js';
 import { Variant } from '../../instructions.js';
-import type { Rules } from '../../rules.js';
-import type { X86Selector } from '../../selector.js';
+import type { Rules, X86Selector } from '../../selector.js';
 import {
   define,
   formFor,
