@@ -89,6 +89,11 @@ export abstract class Selector<Cpu = unknown> {
     return this.body.create(Op.Machine, type, 0);
   }
 
+  /** A new value that fills a general register. */
+  word(): Value {
+    return this.temp(this.body.module.isize);
+  }
+
   /** Selects `node` as the same bits as `value`: for free if they have the same class. */
   alias(node: Value, value: Value): void {
     if (this.fn.classOf(node) !== this.fn.classOf(value)) {

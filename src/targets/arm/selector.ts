@@ -102,10 +102,6 @@ export class ArmSelector extends Selector<Cpu> {
     this.fn.add(opcodeOf(row, variant), isConditional ? mode | Mode.ReadsFlags : mode, args);
   }
 
-  word(): Value {
-    return this.temp(Type.I32);
-  }
-
   isLiteral(value: Value): boolean {
     return this.body.op(value) === Op.Const;
   }

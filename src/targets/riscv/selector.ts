@@ -79,11 +79,6 @@ export class RiscvSelector extends Selector<Cpu> {
     return args[0] as Value;
   }
 
-  /** A new value that fills a general register. */
-  word(): Value {
-    return this.temp(this.cpu.word);
-  }
-
   rowFor({ whole, half }: Sized, node: Value): Row {
     return this.cpu.isHalf(this.body.type(node)) ? half : whole;
   }

@@ -1,11 +1,12 @@
 import { ByteBuffer } from '../../../isa/byte-buffer.js';
 import { FeatureSet } from '../../../isa/features.js';
-import { Encoder, MEMORY, NO_REGISTER } from '../../../isa/x86_64/encoder.js';
+import { Encoder } from '../../../isa/x86_64/encoder.js';
 import { X86_64_FEATURES } from '../../../isa/x86_64/features.js';
 import { R8, R9, R10, R11, RAX, RDI, RDX, RSI, RSP } from '../../../isa/x86_64/registers.js';
 import { ROWS, row } from '../../../isa/x86_64/rows.js';
 import { lazy } from '../../support/lazy.js';
 import type { Guest, QemuGuest, UnicornGuest } from '../guest.js';
+import { memoryAt } from './instructions.js';
 
 interface StubWriter {
   readonly out: ByteBuffer;
@@ -19,10 +20,7 @@ export function stubWriter(features: FeatureSet): StubWriter {
   return {
     out: encoder.out,
     emit: (signature, ...operands) => encoder.encode(row(signature), ...operands),
-    at(base, displacement) {
-      encoder.setMemory(base, NO_REGISTER, 0, displacement);
-      return MEMORY;
-    },
+    at: (base, displacement) => memoryAt(encoder, base, displacement),
   };
 }
 

@@ -1,3 +1,5 @@
+import { type Encoder, MEMORY, NO_REGISTER } from '../../../isa/x86_64/encoder.js';
+
 /** Which of a row's opcodes is meant, as bits. */
 export const enum Variant {
   Plain = 0,
@@ -49,4 +51,10 @@ export const enum Condition {
 
 export function negate(condition: Condition): Condition {
   return condition ^ 1;
+}
+
+/** The memory operand of the next instruction, for one with no index. */
+export function memoryAt(encoder: Encoder, base: number, displacement = 0): number {
+  encoder.setMemory(base, NO_REGISTER, 0, displacement);
+  return MEMORY;
 }

@@ -1,5 +1,5 @@
 import type { FeatureSet } from '../../../../isa/features.js';
-import { type Encoder, MEMORY, NO_REGISTER, RIP } from '../../../../isa/x86_64/encoder.js';
+import { type Encoder, MEMORY, RIP } from '../../../../isa/x86_64/encoder.js';
 import { RSP } from '../../../../isa/x86_64/registers.js';
 import { type Row, row } from '../../../../isa/x86_64/rows.js';
 import type { PlacedCall } from '../../../codegen/calls/call-plan.js';
@@ -15,7 +15,7 @@ import { type Item, isDefined } from '../../../ir/items.js';
 import { isVector, Type, vectorOf } from '../../../ir/types.js';
 import type { Cpu } from '../cpu.js';
 import { atLeast32, EVEX_512, type Form, type SimdForms, simdForms } from '../forms.js';
-import { Condition } from '../instructions.js';
+import { Condition, memoryAt } from '../instructions.js';
 import { X86_64_RELOCATIONS } from '../object/relocations.js';
 import { Bank, FIRST_HIGH, FIRST_MASK, FIRST_XMM, numberOf } from '../registers.js';
 import { loadForm, storeForm } from '../scalar/memory.js';
@@ -138,8 +138,7 @@ export class X86Emitter extends Emitter {
     const { code, encoder } = this;
 
     const table = code.newLabel();
-    encoder.setMemory(RIP, NO_REGISTER, 0, 0);
-    encoder.encode(LEA_64, base, MEMORY);
+    encoder.encode(LEA_64, base, memoryAt(encoder, RIP));
     code.refer(encoder.displacementOffset, RELATIVE_32, table, code.mark());
     encoder.setMemory(base, index, 2, 0);
     encoder.encode(row('movsxd r64, rm32'), offset, MEMORY);
@@ -185,10 +184,8 @@ export class X86Emitter extends Emitter {
     }
     const { gotBranch, plt32 } = X86_64_RELOCATIONS;
     const isThroughPointer = this.isWindows && typeof callee !== 'string' && isFarOnWindows(callee);
-    if (isThroughPointer) {
-      this.encoder.setMemory(RIP, NO_REGISTER, 0, 0);
-      this.encoder.encode(indirect, MEMORY);
-    } else this.encoder.encode(direct, 0);
+    if (isThroughPointer) this.encoder.encode(indirect, memoryAt(this.encoder, RIP));
+    else this.encoder.encode(direct, 0);
     this.code.relocate(this.code.length - 4, isThroughPointer ? gotBranch : plt32, callee, -4);
   }
 

@@ -1,4 +1,4 @@
-import { type Encoder, MEMORY, NO_REGISTER } from '../../../../isa/x86_64/encoder.js';
+import { type Encoder, MEMORY } from '../../../../isa/x86_64/encoder.js';
 import { R11, RAX, RBP, RSP } from '../../../../isa/x86_64/registers.js';
 import { row } from '../../../../isa/x86_64/rows.js';
 import type { Emitter } from '../../../codegen/emitter.js';
@@ -7,7 +7,7 @@ import { PAGE } from '../../../codegen/stack-probes.js';
 import { FrameEvent, FrameRegister } from '../../../object/unwind/frame-events.js';
 import { alignUp, fitsSigned } from '../../../support/bits.js';
 import type { SimdForms } from '../forms.js';
-import { Condition } from '../instructions.js';
+import { Condition, memoryAt } from '../instructions.js';
 import { FIRST_XMM, GENERAL_ORDER, LOW_VECTORS } from '../registers.js';
 import { branchForms, JUMP } from './branches.js';
 import type { RowEmitter } from './row-emitter.js';
@@ -132,8 +132,7 @@ export class FrameEmitter {
     const { hasFramePointer } = this.emitter.frame;
     const top = hasFramePointer ? RECORD_BYTES : this.pushedBytes + this.size;
     const offset = top - this.depthOfVector(index);
-    this.encoder.setMemory(hasFramePointer ? RBP : RSP, NO_REGISTER, 0, offset);
-    return MEMORY;
+    return memoryAt(this.encoder, hasFramePointer ? RBP : RSP, offset);
   }
 
   private lowerStack(): void {
@@ -190,14 +189,12 @@ export class FrameEmitter {
   }
 
   private touchStack(): void {
-    this.encoder.setMemory(RSP, NO_REGISTER, 0, 0);
-    this.encoder.encode(TEST, MEMORY, RAX);
+    this.encoder.encode(TEST, memoryAt(this.encoder, RSP), RAX);
   }
 
   private lea(result: number, base: number, displacement: number): void {
     if (result === base && displacement === 0) return;
-    this.encoder.setMemory(base, NO_REGISTER, 0, displacement);
-    this.encoder.encode(LEA_64, result, MEMORY);
+    this.encoder.encode(LEA_64, result, memoryAt(this.encoder, base, displacement));
   }
 
   private withImmediate(

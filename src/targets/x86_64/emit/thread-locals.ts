@@ -1,11 +1,12 @@
 import type { Target } from '../../../../isa/target.js';
-import { type Encoder, MEMORY, NO_REGISTER, RIP } from '../../../../isa/x86_64/encoder.js';
+import { type Encoder, NO_REGISTER, RIP } from '../../../../isa/x86_64/encoder.js';
 import { RDI } from '../../../../isa/x86_64/registers.js';
 import { type Row, row } from '../../../../isa/x86_64/rows.js';
 import type { CodeBuffer } from '../../../codegen/code-buffer.js';
 import { LOOKUP_HELPER, type ThreadLocalCode } from '../../../codegen/thread-locals.js';
 import type { Item } from '../../../ir/items.js';
 import type { RelocationKind } from '../../../object/machine-code.js';
+import { memoryAt } from '../instructions.js';
 import { X86_64_RELOCATIONS as RELOCATIONS } from '../object/relocations.js';
 import { LEA_64, MOV_64 } from './frames.js';
 
@@ -24,15 +25,13 @@ export function threadLocalCode(
     kind: RelocationKind,
     variable: Item | string,
   ): void => {
-    encoder.setMemory(RIP, NO_REGISTER, 0, 0);
-    encoder.encode(form, to, MEMORY);
+    encoder.encode(form, to, memoryAt(encoder, RIP));
     code.relocate(code.length - 4, kind, variable, -4);
   };
   const elf: ThreadLocalCode = {
     pointer(to) {
       code.u8(FS);
-      encoder.setMemory(NO_REGISTER, NO_REGISTER, 0, 0);
-      encoder.encode(MOV_64, to, MEMORY);
+      encoder.encode(MOV_64, to, memoryAt(encoder, NO_REGISTER));
     },
     fixedOffset(to, variable) {
       encoder.encode(row('mov rm64, imm32'), to, 0);
@@ -52,15 +51,12 @@ export function threadLocalCode(
     ripRelative(row('mov r32, rm32'), to, RELOCATIONS.pc32, '_tls_index');
     encoder.encode(row('shl rm32, imm8'), to, 3);
     code.u8(GS);
-    encoder.setMemory(NO_REGISTER, NO_REGISTER, 0, TEB_THREAD_STORAGE);
-    encoder.encode(row('add r64, rm64'), to, MEMORY);
-    encoder.setMemory(to, NO_REGISTER, 0, 0);
-    encoder.encode(MOV_64, to, MEMORY);
+    encoder.encode(row('add r64, rm64'), to, memoryAt(encoder, NO_REGISTER, TEB_THREAD_STORAGE));
+    encoder.encode(MOV_64, to, memoryAt(encoder, to));
   };
   const callDescriptor = (variable: Item): void => {
     ripRelative(MOV_64, RDI, RELOCATIONS.threadLookup, variable);
-    encoder.setMemory(RDI, NO_REGISTER, 0, 0);
-    encoder.encode(row('call rm64'), MEMORY);
+    encoder.encode(row('call rm64'), memoryAt(encoder, RDI));
   };
   if (system === 'windows') return { ...elf, pointer: blockOfDll };
   return system === 'darwin' ? { ...elf, lookUp: callDescriptor } : elf;
