@@ -108,6 +108,6 @@ it('touches each page of a large frame, in order', async () => {
   });
   expect(results(module, 7n).values).toEqual([7n]);
   expect(await instructionsOf(module)).toMatch(
-    /ldur xzr, \[sp, #-0x10\]\nsub sp, sp, #1, lsl #12\ncmp sp, x16\nb\.hi/,
+    /sub sp, sp, #0x7f0\nldr xzr, \[sp\]\ncmp sp, x16\nb\.hi .*\nsub sp, x16, #0x7f0\nldr xzr, \[sp\]/,
   );
 });

@@ -146,7 +146,7 @@ describe.each(['armv7', 'thumbv7'])('on %s', (machine) => {
       return x;
     });
     expect(await instructionsOf(module)).toMatch(
-      /subhi(\.w)? lr, sp, #(0x1000|4096)\nmovls lr, ip\nmov sp, lr\nldr(\.w)? lr, \[sp\]\nbhi/,
+      /subhi(\.w)? lr, sp, #0x7f0\nmovls lr, ip\nmov sp, lr\nldr(\.w)? lr, \[sp\]\nbhi/,
     );
   });
 });

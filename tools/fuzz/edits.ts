@@ -110,18 +110,36 @@ export function* structuralEdits(lines: Lines, at: number): Generator<Lines> {
     }
   }
   if (!ITEM.test(line) || line.includes(' @run')) return;
-  const words = /^export | (\w+\([^)]*\)|cold|pure|const|dso_local)(?=.* [{=])/g;
-  for (const [word] of line.replace(/".*"/, '').matchAll(words))
+  const words = /^export | (\w+\([^)]*\)|cold|pure|const|dso_local|replaceable|no_\w+)(?=.* [{=])/g;
+  for (const [word] of line.replace(/= \{.*/, '= {').matchAll(words))
     yield lines.with(at, line.replace(word, ''));
   if (line.includes('= { "')) yield lines.with(at, line.replace(/\{ ".*/, '{ zero 320 }'));
 }
 
-/** Puts one of an instruction's operands, or a literal, in its place. */
+/** A call of a one-block function that has no parameters can become that block. */
+function inlined(lines: Lines, at: number): Lines[] {
+  const [, callee] = /call (@[\w.]+\(\))/.exec(lines[at]) ?? [];
+  const header = lines.findIndex((line) => line.includes(`func ${callee}`));
+  if (header < 0) return [];
+  const body = lines.slice(header + 2, lines.indexOf('}', header));
+  const [, returned] = /^ {2}ret ?(.*)/.exec(body.pop() ?? '') ?? [];
+  if (returned === undefined || !body.every(isInstruction)) return [];
+  return [without(lines, [at], returned).toSpliced(at, 0, ...body)];
+}
+
+/** Puts one of an instruction's operands, a literal or a simpler instruction in its place. */
 export function* instructionEdits(lines: Lines, at: number): Generator<Lines> {
   const results = resultsOf(lines[at]);
   const operands = lines[at].match(VALUE)?.slice(results.length) ?? [];
   for (const substitute of results.length > 0 ? new Set([...operands, '1', '0']) : ['']) {
     yield without(lines, [at], substitute);
+  }
+  yield* inlined(lines, at);
+  // A direct call frees the callee from its `sig`, so that its parameters can go.
+  const [indirect] = /_indirect \S+ %[\w.]+/.exec(lines[at]) ?? [];
+  if (!indirect) return;
+  for (const callee of lines.flatMap((line) => /(?<=func )@[\w.]+/.exec(line) ?? [])) {
+    yield lines.with(at, lines[at].replace(indirect, ` ${callee}`));
   }
 }
 

@@ -40,8 +40,8 @@ export const SEPARATE_PARTS =
 export const REMOVED_FEATURES = new Subject('removed feature', 'unsupported-feature', [
   refused(
     'all code for this target needs it',
-    `x86_64:cmov x86_64:64bit x86_64:64bit-mode riscv:i
-     arm:db arm:v4t arm:v5t arm:v6m arm:v7clrex`,
+    'x86_64:cmov x86_64:64bit x86_64:64bit-mode arm:db arm:v4t arm:v5t arm:v6m arm:v7clrex',
   ),
+  harmless('it only goes with +e, which takes the registers away', 'riscv:i'),
   harmless("code uses only the features of Swage's own tables", '*'),
 ]);
