@@ -52,14 +52,9 @@ function subjectsOf(name: OperationName): Subject[] {
   const { op, form } = OPERATIONS[name];
   const meaning = C_MEANINGS[name];
   return TYPES.filter((type) => acceptsType(op, type)).flatMap((from) => {
-    const subject = {
-      name,
-      from,
-      to: resultType(OPERATIONS[name], from, Type.Void),
-      aux: 0,
-      meaning,
-    };
-    if (form === 'convert') return resultTypes(op, from).map((to) => ({ ...subject, to }));
+    const given = { name, from, aux: 0, meaning };
+    if (form === 'convert') return resultTypes(op, from).map((to) => ({ ...given, to }));
+    const subject = { ...given, to: resultType(OPERATIONS[name], from, Type.Void) };
     if (name !== 'icmp' && name !== 'fcmp') return [subject];
     const order: readonly string[] = name === 'icmp' ? INT_CONDITIONS : ['', ...FLOAT_CONDITIONS];
     return Object.entries(C_CONDITIONS[name]).map(([condition, test]) => ({
@@ -70,8 +65,11 @@ function subjectsOf(name: OperationName): Subject[] {
   });
 }
 
+/** These compute nothing, and have tests of their own. */
+const NOT_ARITHMETIC = ['bitcast', 'opaque', 'is_constant'];
 const NAMES = OPERATION_NAMES.filter(
-  (name) => !['special', 'internal'].includes(OPERATIONS[name].form) && name !== 'bitcast',
+  (name) =>
+    !['special', 'internal'].includes(OPERATIONS[name].form) && !NOT_ARITHMETIC.includes(name),
 );
 const SUBJECTS = NAMES.flatMap(subjectsOf);
 

@@ -9,6 +9,7 @@ import { bitWidth, isFloat, isVector, laneType, type Type, typeName } from '../.
 // biome-ignore format: a list
 const UNASKED = [
   Op.Addr, Op.StackSlot, Op.PlacedCall, Op.Result, Op.IncomingAddress, Op.OutgoingAddress,
+  Op.Barrier, Op.Opaque,
 ];
 
 /** The reachable instructions that have an effect or lead to one, as a selector sees them. */

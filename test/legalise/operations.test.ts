@@ -13,6 +13,7 @@ import type { Module } from '../../src/ir/module.js';
 import { Op } from '../../src/ir/op.js';
 import { bitWidth, isMask, Type, typeName } from '../../src/ir/types.js';
 import { checkInstruction } from '../../src/ir/verifier/instructions.js';
+import { answerConstantTests } from '../../src/opt/rewrite/constant-tests.js';
 import { interpret } from '../../src/run/interpreter-engine.js';
 import { type Case, isNativeCase, operand } from '../operations/case.js';
 import { casesFor, OPERATION_NAMES } from '../operations/catalogue.js';
@@ -32,6 +33,7 @@ const ROW_LIMIT = 7;
 
 function legaliseForInterpreter(body: Body, mock: Mock) {
   const plan = new CallPlan(body.module.target.abi);
+  answerConstantTests(body);
   legalise(body, mock, plan, { ...USUAL_COSTS, longVectorCopyBytes: 128 });
   for (const node of checkLegal(body, mock)) {
     const op = body.op(node);
