@@ -1,5 +1,5 @@
 import { hasSurplus, type Rule } from '../../isa/arguments.js';
-import type { AccessOptions } from '../ir/access.js';
+import { type AccessOptions, DEFAULT_STACK_ALIGNMENT } from '../ir/access.js';
 import { ACCESS_OPTIONS, COPY_OPTIONS } from '../ir/arguments.js';
 import type { Value as ValueId } from '../ir/body.js';
 import { counted } from '../ir/fault-list.js';
@@ -41,7 +41,7 @@ const TRAILING: Readonly<Partial<Record<Immediate, Trailing>>> = {
     const cause = `the shuffle has ${lanes.length} indices`;
     return fail('wrong-count', `${cause}; give ${count}, one for a lane`);
   },
-  alignment: (_w, _type, align?: number) => checkAlign(align ?? 16),
+  alignment: (_w, _type, align?: number) => checkAlign(align ?? DEFAULT_STACK_ALIGNMENT),
   access: accessOptions(ACCESS_OPTIONS),
   moveAccess: accessOptions(ACCESS_OPTIONS),
   copyAccess: accessOptions(COPY_OPTIONS),

@@ -3,6 +3,7 @@ import type { Target } from '../../isa/target.js';
 import type { Costs } from '../analysis/costs.js';
 import type { FunctionItem } from '../ir/items.js';
 import type { Type } from '../ir/types.js';
+import { cached } from '../support/lazy.js';
 import type { Emitter } from './emitter.js';
 import type { FeatureProbe } from './features/probes.js';
 import type { Legality } from './legalise/legality.js';
@@ -45,9 +46,7 @@ export class MachineCache {
 
   /** `variant` tells apart all that `create` depends on besides the features. */
   get(features: FeatureSet, variant: string, create: () => Machine): Machine {
-    const variants = this.known.get(features) ?? new Map<string, Machine>();
-    const machine = variants.get(variant) ?? create();
-    this.known.set(features, variants.set(variant, machine));
-    return machine;
+    const variants = cached(this.known, features, () => new Map<string, Machine>());
+    return cached(variants, variant, create);
   }
 }

@@ -67,3 +67,6 @@ export function releases(access: number): boolean {
 export function updateOf(access: number): Update {
   return UPDATES[access >> UPDATE_SHIFT];
 }
+
+/** What `stack_slot` and `stack_alloc` give if they do not say: enough for any scalar. */
+export const DEFAULT_STACK_ALIGNMENT = 16;

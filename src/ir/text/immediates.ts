@@ -1,6 +1,7 @@
 import {
   alignOf,
   atomicAccess,
+  DEFAULT_STACK_ALIGNMENT,
   INLINE,
   isVolatile,
   ORDERINGS,
@@ -31,9 +32,6 @@ interface Syntax {
   /** With the comma or the space that leads to it. */
   printAfter?(body: Body, node: Value, type: Type): string;
 }
-
-/** What `stack_slot` and `stack_alloc` give if they do not say: enough for any scalar. */
-const DEFAULT_STACK_ALIGNMENT = 16;
 
 function readAlignment(lexer: Lexer): number | undefined {
   if (lexer.accept(',') && !lexer.at('align')) lexer.unexpected('align(n)');

@@ -20,9 +20,6 @@ export type Source = Value | Address;
 
 /** What the selection rules for x86-64 are written with. */
 export class X86Selector extends Selector<Cpu> {
-  /** For `under`. It starts with an object, so that V8 never changes its kind of elements. */
-  private readonly args: Argument[] = [new Address(), 0, 0, 0, 0, 0];
-
   /** The SSE instructions in the encoding that this function uses for `type`. */
   simd(type: Type): SimdForms {
     return simdForms(this.cpu, bitWidth(type));
@@ -125,18 +122,16 @@ export class X86Selector extends Selector<Cpu> {
     b?: Source,
     c?: Source,
   ): void {
-    const { args } = this;
-    let count = 0;
-    if (result) args[count++] = result;
-    if (a) args[count++] = a;
-    if (b) args[count++] = b;
-    if (c) args[count++] = c;
-    if (form.hasImmediate) args[count++] = immediate;
-    if (mask) args[count++] = mask;
+    const args: Argument[] = result ? [result] : [];
+    if (a) args.push(a);
+    if (b) args.push(b);
+    if (c) args.push(c);
+    if (form.hasImmediate) args.push(immediate);
+    if (mask) args.push(mask);
     const added =
       (mask ? Variant.Masked : 0) | (typeof args[0] === 'object' ? Variant.ToMemory : 0);
     const opcode = opcodeOf(form, variant | added);
-    if (count !== opcode.roles.length)
+    if (args.length !== opcode.roles.length)
       throw new Error(`wrong operands for '${form.row.signature}'`);
     this.fn.add(opcode, 0, args);
   }

@@ -6,10 +6,10 @@
  * partner and a store down, never past an access that might touch the same bytes.
  */
 
+import * as pointers from '../../../analysis/aliases.js';
 import type { MachineFunction } from '../../../codegen/machine-function.js';
 import { alignOf, isVolatile } from '../../../ir/access.js';
 import { type Body, NO_VALUE, type Value } from '../../../ir/body.js';
-import { isInt32 } from '../../../ir/constants.js';
 import { Op } from '../../../ir/op.js';
 import { hasTrait, Trait } from '../../../ir/operations.js';
 import { isNative, Type } from '../../../ir/types.js';
@@ -31,14 +31,11 @@ export function kindOf(body: Body, node: Value): Access {
 
 /** An access's pointer is `baseOf` plus `offsetOf`. */
 export function baseOf(body: Body, node: Value): Value {
-  const pointer = body.operand(node, 0);
-  const hasOffset = body.op(pointer) === Op.Ptradd && isInt32(body, body.operand(pointer, 1));
-  return hasOffset ? body.operand(pointer, 0) : pointer;
+  return pointers.baseOf(body, body.operand(node, 0));
 }
 
 export function offsetOf(body: Body, node: Value): number {
-  const pointer = body.operand(node, 0);
-  return baseOf(body, node) === pointer ? 0 : body.low(body.operand(pointer, 1));
+  return pointers.offsetOf(body, body.operand(node, 0));
 }
 
 /** Whether a vector is aligned only as its lanes are, where `ldr` and `str` would need more. */
